@@ -19,7 +19,7 @@ from kwartier.domain.product import Billing
 from kwartier.domain.time import SLOTS_PER_HOUR, Commodity, Period, first_slot, slot_start, slots_of
 from kwartier.local.demo import market, meters
 from kwartier.local.demo.customers import CUSTOMERS
-from kwartier.storage import packing
+from kwartier.storage import codec, packing
 from kwartier.storage.prices import PRICES
 
 TARGET = 0.7
@@ -85,7 +85,7 @@ def day_totals(months: list[list[tuple[bytes, DayPrices]]]) -> None:
 
 def from_stored_prices(days: list[tuple[bytes, bytes]]) -> None:
     for packed, stored in days:
-        record = PRICES.adapter.validate_json(stored)
+        record = PRICES.codec.read(stored)
         price_day(packing.unpack_volumes(packed, record.day, None), record.billable, BILLING)
 
 
@@ -139,7 +139,7 @@ def _stored(year: Year) -> list[list[tuple[bytes, DayPrices]]]:
 
 def _stored_prices(prices: DayPrices) -> bytes:
     offer = Offer(source="feed", values=prices.values, at=datetime(2026, 1, 1, tzinfo=UTC))
-    return PRICES.adapter.dump_json(PriceRecord(commodity=Commodity.ELECTRICITY, day=prices.day, offers=(offer,)))
+    return codec.compact(PriceRecord(commodity=Commodity.ELECTRICITY, day=prices.day, offers=(offer,)))
 
 
 def _frames(year: Year) -> tuple[pandas.DataFrame, pandas.DataFrame]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import islice
@@ -13,6 +12,7 @@ from kwartier import settings
 from kwartier.domain.bank import Movement
 from kwartier.domain.inputs import Counters
 from kwartier.domain.time import DAY, Commodity, Period
+from kwartier.domain.values import replace
 from kwartier.formats.bank import simulation
 from kwartier.formats.p4 import write_xml
 from kwartier.local.demo import market, meters

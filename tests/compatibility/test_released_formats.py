@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from kwartier.documents.pdf import render_pdf
-from kwartier.storage import accounts, messages, records
+from kwartier.storage import accounts, codec, messages, records
 from kwartier.storage.tables import FORMAT
 from tests.compatibility import recording
 from tests.support import inbox
@@ -53,7 +53,7 @@ def test_accounts_documents_ledger_and_history_lose_nothing(items):
         assert mine
         for item in mine:
             value = shelf.get(item["sk"]["S"], owner=item["pk"]["S"].partition("#")[2])
-            assert holds(json.loads(shelf.adapter.dump_json(value)), json.loads(item["body"]["S"])), item["sk"]
+            assert holds(codec.plain(value), json.loads(item["body"]["S"])), item["sk"]
 
 
 def test_old_documents_can_be_drawn_and_pass_the_audit(stack, items):
@@ -75,4 +75,4 @@ def test_billing_goes_on_from_there(stack, items):
 @pytest.mark.parametrize("fields", MESSAGES_OF_FORMAT_1)
 def test_a_message_that_was_still_on_a_queue_is_understood(fields):
     body = f'{{"format":1,{fields}}}'
-    assert holds(json.loads(messages.parse(body).model_dump_json()), json.loads(body))
+    assert holds(codec.plain(messages.parse(body)), json.loads(body))

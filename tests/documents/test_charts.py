@@ -1,4 +1,3 @@
-from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -8,6 +7,7 @@ from lxml import etree
 
 from kwartier.documents.charts import Bar, Series, bar_chart
 from kwartier.documents.palette import palette
+from kwartier.domain.values import replace
 from tests.support.documents import BRAND
 
 

@@ -1,6 +1,5 @@
 """What invoices and overviews say."""
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -11,6 +10,7 @@ from kwartier.documents.wording import pdf_content
 from kwartier.domain.documents import Estimate, Payment
 from kwartier.domain.lines import Line
 from kwartier.domain.time import Commodity
+from kwartier.domain.values import replace
 from tests.support import documents
 from tests.support.documents import MANDATE, letterhead, pdf_pages, pdf_text, text_of
 

@@ -13,6 +13,7 @@ from kwartier.domain.product import Billing, Brand, Product, RateChange
 from kwartier.domain.settle import Books
 from kwartier.domain.tariffs import Tariffs
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import asdict
 from kwartier.storage.catalog import shipped_taxes
 
 JULY, AUGUST, SEPTEMBER = (Period.month_of(date(2026, month, 1)) for month in (7, 8, 9))
@@ -76,7 +77,7 @@ months = st.builds(month, *[st.integers(0, 25)] * 2, *[st.integers(-10, 60)] * 3
 def test_the_four_parts_are_whole_cents_that_add_up_to_the_difference(first, second, later, netting):
     change, difference = compared(first, second, later=later, netting=netting, new_fee="0.031")
     assert change.total == difference
-    assert all(part == round(part, 2) for part in vars(change).values())
+    assert all(part == round(part, 2) for part in asdict(change).values())
 
 
 @settings(max_examples=40)

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -13,6 +12,7 @@ from kwartier.domain.lifecycle import AnnouncedRates, Ending
 from kwartier.domain.lines import Line
 from kwartier.domain.terms import Terms
 from kwartier.domain.time import Period
+from kwartier.domain.values import replace
 
 CONTRACT = Contract(
     id="C1",

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 
@@ -9,6 +8,7 @@ from kwartier.domain.metering.resolve import Connection, resolve
 from kwartier.domain.metering.volumes import Quality
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import SLOT_SECONDS, first_slot, slots_of
+from kwartier.domain.values import replace
 from tests.support.domain import (
     ARRIVED,
     GAS,

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -9,6 +8,7 @@ from hypothesis import strategies as st
 from kwartier.domain import rate_changes
 from kwartier.domain.product import RateChange
 from kwartier.domain.time import DAY, Period
+from kwartier.domain.values import replace
 from tests.support.payments import PRODUCT
 
 START = date(2025, 1, 1)

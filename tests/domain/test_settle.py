@@ -1,4 +1,3 @@
-from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -7,6 +6,7 @@ from kwartier.domain.inputs import Bracket, TaxRate
 from kwartier.domain.lines import Line, Totals
 from kwartier.domain.product import RateChange
 from kwartier.domain.tariffs import Held
+from kwartier.domain.values import replace
 from tests.support.domain import GAS, amounts, books, contract, day, days, product, tariffs
 
 JUNE = days("2025-06-01", "2025-06-30")

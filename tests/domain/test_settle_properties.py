@@ -1,6 +1,5 @@
 import random
 from collections import Counter
-from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -15,6 +14,7 @@ from kwartier.domain.metering.resolve import Connection, resolve
 from kwartier.domain.metering.spreading import spread
 from kwartier.domain.money import cents
 from kwartier.domain.time import Period, slots_of
+from kwartier.domain.values import replace
 from tests.support import domain
 from tests.support.domain import ARRIVED, GAS, POWER, books, contract, counters, day, days, product, resolved, stored
 

@@ -1,7 +1,6 @@
 """Settle takes days on equal terms together. That may save time, and must never change an amount."""
 
 import random
-from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -15,6 +14,7 @@ from kwartier.domain.product import RATE_NAMES
 from kwartier.domain.settle import Books
 from kwartier.domain.settle.exact import total
 from kwartier.domain.time import Period
+from kwartier.domain.values import replace
 from tests.support.domain import GAS, POWER, contract, day, product, tariffs
 
 

@@ -19,7 +19,7 @@ def send_nonsense():
 def test_a_handlers_error_is_raised_in_a_test(stack):
     send_nonsense()
 
-    with pytest.raises(ValueError, match="Invalid JSON"):
+    with pytest.raises(ValueError, match="JSON is malformed"):
         stack.drain()
 
 

@@ -1,7 +1,6 @@
 """Documents of every kind with made-up figures that add up, and ways to read what the customer gets."""
 
 import io
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -30,6 +29,7 @@ from kwartier.domain.lines import Line, Totals
 from kwartier.domain.money import ZERO, cents
 from kwartier.domain.product import Brand, FuelMix
 from kwartier.domain.time import Commodity, Period, add_months
+from kwartier.domain.values import replace
 
 BRAND = Brand(
     name="Windkracht",

@@ -1,6 +1,5 @@
 """Small domain values for tests that need no storage."""
 
-from dataclasses import replace
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
@@ -16,6 +15,7 @@ from kwartier.domain.product import Billing, Brand, Product, RateChange
 from kwartier.domain.settle import Books
 from kwartier.domain.tariffs import Tariffs, network_key
 from kwartier.domain.time import SLOT_SECONDS, Commodity, Period, first_slot, slots_of
+from kwartier.domain.values import replace
 from kwartier.storage.catalog import shipped_taxes
 
 POWER, GAS = Commodity.ELECTRICITY, Commodity.GAS

@@ -4,13 +4,14 @@ import io
 import json
 import os
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from unittest.mock import patch
 
 from botocore.stub import Stubber
 from moto.dynamodb.models import dynamodb_backends
 
 from kwartier.cli.main import main
+from kwartier.domain.values import replace
 from kwartier.local.template import ACCOUNT, REGION
 from kwartier.storage import accounts, aws, files, records
 

@@ -2,7 +2,6 @@
 
 import io
 import json
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -17,6 +16,7 @@ from kwartier.domain.inputs import Change
 from kwartier.domain.product import Billing, Brand, Product
 from kwartier.domain.terms import Terms
 from kwartier.domain.time import DAY, Commodity, Period
+from kwartier.domain.values import replace
 from kwartier.formats.bank import camt, simulation
 from kwartier.local import cloud
 from kwartier.storage import accounts, aws, files, outbox, payment_lists, records, work

@@ -1,5 +1,4 @@
 import random
-from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import pairwise
@@ -9,6 +8,7 @@ import pytest
 from kwartier.domain.inputs import Register
 from kwartier.domain.lines import Totals, added
 from kwartier.domain.time import Period
+from kwartier.domain.values import replace
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.ingest import reports
 from kwartier.usecases.metering import Meters

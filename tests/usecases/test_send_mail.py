@@ -2,7 +2,6 @@ import gzip
 import io
 import re
 import zipfile
-from dataclasses import replace
 from unittest.mock import patch
 
 import pytest
@@ -12,6 +11,7 @@ from kwartier.documents.pdf import render_pdf
 from kwartier.domain.account import Account
 from kwartier.domain.contract import Contract, Facts
 from kwartier.domain.documents import Attachment
+from kwartier.domain.values import replace
 from kwartier.storage import accounts, aws, files, mailer, outbox, records, writes
 from kwartier.usecases.send_mail import NothingToSend, send_mail
 from tests.support.documents import advance

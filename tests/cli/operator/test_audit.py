@@ -1,6 +1,5 @@
 """C1 and C2 (with gas) had ten days of supply and a final bill. C3 is billed by the month, and C4 pays advances."""
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -8,6 +7,7 @@ import pytest
 
 from kwartier.domain.inputs import ProfitShare
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import replace
 from kwartier.storage import accounts, prices, records, work
 from kwartier.storage.intervals import Days
 from kwartier.usecases.profit_share import take_profit_share

@@ -5,13 +5,13 @@ import io
 import json
 import re
 import zipfile
-from dataclasses import replace
 
 import pytest
 
 from kwartier import chat
 from kwartier.domain.inputs import Counters, Register
 from kwartier.domain.time import Commodity, Period, first_slot
+from kwartier.domain.values import replace
 from kwartier.formats.bank.simulation import write_statement
 from kwartier.storage import aws, files, personal_data, records
 from kwartier.storage.catalog import Catalog

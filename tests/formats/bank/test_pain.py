@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
@@ -11,6 +10,7 @@ from kwartier.domain import batches, references
 from kwartier.domain.batches import Batch, Instruction
 from kwartier.domain.contract import Address
 from kwartier.domain.ledger import Order
+from kwartier.domain.values import replace
 from kwartier.formats.bank import pain
 from tests.support.payments import BRAND, CUSTOMER, validated
 

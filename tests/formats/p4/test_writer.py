@@ -1,10 +1,10 @@
-from dataclasses import replace
 from datetime import UTC, date, datetime
 
 from lxml import etree
 
 from kwartier.domain.inputs import Counters, Register, Rejection
 from kwartier.domain.time import first_slot
+from kwartier.domain.values import replace
 from kwartier.formats.p4 import read_xml, write_xml
 from tests.support.feeds import EAN, read
 

@@ -1,8 +1,8 @@
 import re
-from dataclasses import fields
 
 from kwartier.domain.product import Billing, Rates
 from kwartier.domain.terms import Terms
+from kwartier.domain.values import fields
 from kwartier.resources import ROOT, TEMPLATES
 from kwartier.usecases.contracts import KINDS
 from kwartier.usecases.payments import CHANGES

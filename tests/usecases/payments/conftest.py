@@ -1,7 +1,6 @@
-from dataclasses import replace
-
 import pytest
 
+from kwartier.domain.values import replace
 from tests.support.documents import text_of
 from tests.support.payments import Office
 from tests.support.stack import fresh_stack

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -6,6 +5,7 @@ import pytest
 
 from kwartier.domain import batches
 from kwartier.domain.contract import Mandate, Takeover
+from kwartier.domain.values import replace
 from kwartier.storage import aws, outbox, writes
 from kwartier.storage.accounts import ACCOUNTS
 from kwartier.storage.catalog import PRODUCTS

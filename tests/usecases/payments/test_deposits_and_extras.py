@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -7,6 +6,7 @@ import pytest
 from kwartier.domain.inputs import Refused
 from kwartier.domain.ledger import Claim
 from kwartier.domain.terms import Terms
+from kwartier.domain.values import replace
 from kwartier.storage.catalog import PRODUCTS, Catalog
 from kwartier.usecases.payments.desk import Desk
 from tests.support.documents import text_of

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -7,6 +6,7 @@ import pytest
 from kwartier.domain.bank import Movement
 from kwartier.domain.inputs import Refused
 from kwartier.domain.time import Period
+from kwartier.domain.values import replace
 from kwartier.formats.bank.simulation import write_statement
 from kwartier.storage import flags, statements
 from kwartier.usecases import payments

@@ -1,6 +1,5 @@
 """Who is asking, and all that may be read for them. Nothing in a message can widen that."""
 
-from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
@@ -13,13 +12,13 @@ from kwartier.domain.contract import Contract, Facts, Language
 from kwartier.domain.product import Product, Rates
 from kwartier.domain.terms import Terms
 from kwartier.domain.time import Commodity, local_day
+from kwartier.domain.values import Struct, field
 from kwartier.storage import accounts, terms
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases import price_insight
 
 
-@dataclass(kw_only=True)
-class Asker:
+class Asker(Struct, kw_only=True, dict=True):
     product_id: str
     #: `None` for a visitor.
     contract_id: str | None

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
@@ -19,6 +18,7 @@ from kwartier.domain.inputs import Change, Refused
 from kwartier.domain.leaving import withdraw_until
 from kwartier.domain.lifecycle import Declined
 from kwartier.domain.time import DAY, add_months
+from kwartier.domain.values import replace
 
 _INSTALLATION = re.compile(
     r"\b(?:\w*batterij|\w*accu|ems|energiemanagementsysteem|laadpaal|warmtepomp|(?:home )?battery|heat pump|charger)\b",

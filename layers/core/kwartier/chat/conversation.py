@@ -1,6 +1,5 @@
 """A message's way in and out: the conversation is read, the dialogue takes its turn, and all is stored again."""
 
-from dataclasses import dataclass, field
 from datetime import datetime
 
 from kwartier.chat import labels, memory
@@ -11,6 +10,7 @@ from kwartier.chat.turn import Answer
 from kwartier.chat.understanding import LONGEST_MESSAGE, Topic
 from kwartier.chat.wording import say
 from kwartier.domain.contract import Language
+from kwartier.domain.values import Struct
 from kwartier.storage import conversations, writes
 from kwartier.storage.conversations import Said
 
@@ -43,15 +43,14 @@ def respond(
     return writes.retrying(attempt)
 
 
-@dataclass
-class _Turn:
+class _Turn(Struct, dict=True):
     """Of two messages at once, one stores first, and the other is taken again from the start."""
 
     key: str
     now: datetime
     conversation: conversations.Conversation
     version: int
-    claimed: bool = field(default=False, init=False)
+    claimed: bool = False
 
     def take(self, asker: Asker, message: str, topic: str | None) -> Reply:
         self.conversation.contract = asker.contract_id

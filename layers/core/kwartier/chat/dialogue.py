@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 
 from kwartier import settings
 from kwartier.chat import answers, changes, handoff, intents, labels
@@ -22,6 +21,7 @@ from kwartier.chat.understanding import (
     understand,
 )
 from kwartier.chat.wording import say, words
+from kwartier.domain.values import Struct, replace
 from kwartier.storage.conversations import Said
 
 _SMALL_TALK = (Topic.GREETING, Topic.THANKS, Topic.OUT_OF_SCOPE)
@@ -29,8 +29,7 @@ _SMALL_TALK = (Topic.GREETING, Topic.THANKS, Topic.OUT_OF_SCOPE)
 _SHARE = 560
 
 
-@dataclass
-class Dialogue:
+class Dialogue(Struct):
     asker: Asker
     memory: Memory
     key: str

@@ -1,7 +1,6 @@
 """How words that were understood bear on a conversation: is it a change, a yes to one, or a detail of one?"""
 
 import re
-from dataclasses import replace
 from datetime import date
 
 from kwartier.chat.memory import Pending
@@ -18,6 +17,7 @@ from kwartier.chat.understanding import (
 )
 from kwartier.chat.understanding.text import plain
 from kwartier.domain.time import Commodity
+from kwartier.domain.values import replace
 
 _ACTIONS: dict[Topic, Action] = {
     Topic.CANCEL_REQUEST: "cancel",

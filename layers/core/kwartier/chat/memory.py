@@ -1,21 +1,20 @@
 """What a conversation remembers between two messages."""
 
-from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cache
 from typing import Any
 
-from pydantic import TypeAdapter
+from msgspec import convert
 
 from kwartier.chat.turn import Question
 from kwartier.chat.understanding import Topic
+from kwartier.domain.values import Struct
+from kwartier.storage import codec
 
 #: A yes counts for this long after the consequence was shown.
 YES_HOLDS_FOR = timedelta(minutes=10)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Pending:
+class Pending(Struct, frozen=True, kw_only=True):
     """A change that waits for a detail or, with a `consequence`, for a yes."""
 
     question: Question
@@ -25,16 +24,14 @@ class Pending:
     interrupted: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class Agreed:
+class Agreed(Struct, frozen=True, kw_only=True):
     """The change that had the last yes. It is not `made` until that is certain."""
 
     question: Question
     made: bool = False
 
 
-@dataclass(kw_only=True)
-class Memory:
+class Memory(Struct, kw_only=True):
     #: What a follow-up is about.
     last: Question | None = None
     #: The topics that the last reply offered, and the message that they were offered for.
@@ -48,13 +45,8 @@ class Memory:
 
 
 def recalled(stored: dict[str, Any]) -> Memory:
-    return _adapter().validate_python(stored)
+    return convert(stored, Memory)
 
 
 def as_stored(memory: Memory) -> dict[str, Any]:
-    return dict(_adapter().dump_python(memory, mode="json"))
-
-
-@cache
-def _adapter() -> TypeAdapter[Memory]:
-    return TypeAdapter(Memory)
+    return dict(codec.plain(memory))

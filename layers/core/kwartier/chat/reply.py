@@ -1,17 +1,16 @@
 """What the chat says back. It is all plain data: whoever shows it must escape it."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
 from kwartier.domain.contract import Language
+from kwartier.domain.values import Struct
 
 #: `clarify` offers topics, `ask` wants a missing value, `confirm` waits for a yes, and `done` has made a change.
 Kind = Literal["answer", "clarify", "ask", "confirm", "done", "handoff", "decline"]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Bar:
+class Bar(Struct, frozen=True, kw_only=True):
     label: str
     value: Decimal
     #: The label and the value in words, for a tooltip or a screen reader.
@@ -21,14 +20,12 @@ class Bar:
     marked: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class Chart:
+class Chart(Struct, frozen=True, kw_only=True):
     title: str
     bars: tuple[Bar, ...]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Reply:
+class Reply(Struct, frozen=True, kw_only=True):
     kind: Kind
     topic: str
     #: Plain text, with a newline between its lines.

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
 from kwartier.chat.reply import Chart, Kind
 from kwartier.chat.understanding import Flag, Slots, Topic, read_slots
 from kwartier.chat.understanding.text import plain
+from kwartier.domain.values import Struct, field, replace
 
 #: Kinds of change, as `usecases.contracts` names them.
 Action = Literal[
@@ -19,8 +19,7 @@ _PARTS_OF_DAY = {Flag.NOW, Flag.MORNING, Flag.AFTERNOON, Flag.EVENING, Flag.NIGH
 _ALTERNATIVES = (_PARTS_OF_DAY, {Flag.HIGHEST, Flag.LOWEST}, {Flag.RAISE, Flag.LOWER}, {Flag.IMPORT, Flag.EXPORT})
 
 
-@dataclass(frozen=True, kw_only=True)
-class Question:
+class Question(Struct, frozen=True, kw_only=True):
     topic: Topic
     text: str = ""
     slots: Slots = field(default_factory=Slots)
@@ -63,8 +62,7 @@ class Question:
         return replace(self, slots=slots, text=text if new.counters else f"{self.text} {text}"[-500:])
 
 
-@dataclass(frozen=True, kw_only=True)
-class Answer:
+class Answer(Struct, frozen=True, kw_only=True):
     topic: Topic
     text: str
     kind: Kind = "answer"

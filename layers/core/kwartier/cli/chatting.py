@@ -5,7 +5,6 @@ import sys
 import textwrap
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from shutil import get_terminal_size
@@ -14,6 +13,7 @@ from typing import Any
 from kwartier import chat
 from kwartier.cli.calls import WrongCall
 from kwartier.cli.replaying import progress_on_stderr
+from kwartier.domain.values import Struct, asdict
 from kwartier.formats.limits import Unreadable
 from kwartier.formats.text import printable, quoted, read_text
 from kwartier.local.gateway import Request
@@ -35,8 +35,7 @@ class _NoAnswer(Exception):
     """The message names the cause and the cure."""
 
 
-@dataclass(frozen=True)
-class _Session:
+class _Session(Struct, frozen=True):
     stack: Stack
     access: ChatAccess
 
@@ -86,7 +85,7 @@ def in_terminal(inbox: Path, today: date, contract_id: str) -> int:
         contract = accounts.open_dossier(contract_id, now=stack.now).account.contract
         product, language = contract.facts_on(today).product, contract.customer.language
         print("Type /terms to read the passage behind an answer, and /quit or Ctrl-D to stop.", file=sys.stderr)
-        reply = vars(chat.opening(product_id=product, contract_id=contract_id, language=language, now=stack.now))
+        reply = asdict(chat.opening(product_id=product, contract_id=contract_id, language=language, now=stack.now))
         _show(reply)
         for message in _typed():
             if message == "/terms":

@@ -8,10 +8,10 @@ import shutil
 import sys
 from argparse import ArgumentParser, Namespace, _SubParsersAction
 from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from kwartier.domain.values import asdict
 from kwartier.formats import archives, inbox
 from kwartier.formats.text import printable
 from kwartier.usecases.check_file import Finding, Report, check_file

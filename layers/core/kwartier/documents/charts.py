@@ -6,20 +6,20 @@ and `label`. Text takes `currentColor`. Floats here are only ever coordinates.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from html import escape
 from math import ceil, floor
 
 from markupsafe import Markup
 
+from kwartier.domain.values import Struct
+
 _FONT_SIZE = 12
 _LETTER_WIDTH = 6.6
 _MARKED = "#d98200"
 
 
-@dataclass(frozen=True)
-class Bar:
+class Bar(Struct, frozen=True):
     #: `None` leaves the place empty.
     value: Decimal | None
     #: Its tooltip, such as "July: 212 kWh".
@@ -30,15 +30,13 @@ class Bar:
     marked: bool = False
 
 
-@dataclass(frozen=True)
-class Series:
+class Series(Struct, frozen=True):
     name: str
     bars: Sequence[Bar]
     colour: str = "currentColor"
 
 
-@dataclass(frozen=True)
-class _Plot:
+class _Plot(Struct, frozen=True):
     left: float
     top: float
     right: float

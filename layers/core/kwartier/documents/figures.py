@@ -1,7 +1,6 @@
 """What a statement shows beyond its own fields: its subtotals, and its usage over time."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any, get_args
@@ -11,6 +10,7 @@ from kwartier.domain.lines import GROUPS, Group, Line
 from kwartier.domain.money import ZERO
 from kwartier.domain.settle.settlement import NETTING_ENDS
 from kwartier.domain.time import Period, add_months
+from kwartier.domain.values import Struct
 
 #: The costs that do not depend on usage, which an invoice must state apart (Energieregeling 2.5).
 _FIXED = {"standing_charge", "gas_standing_charge", "network", "gas_network", "tax_reduction"}
@@ -18,8 +18,7 @@ _FIXED = {"standing_charge", "gas_standing_charge", "network", "gas_network", "t
 _NET_ELECTRICITY = {"energy", "netting", "purchase_fee", "green", "conventional", "energy_tax"}
 
 
-@dataclass(frozen=True)
-class CostGroup:
+class CostGroup(Struct, frozen=True):
     name: Group
     lines: tuple[Line, ...]
     amount: Decimal

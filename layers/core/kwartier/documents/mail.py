@@ -3,7 +3,6 @@
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime
 from email.headerregistry import Address
 from email.message import EmailMessage
@@ -21,13 +20,13 @@ from kwartier.documents.plain_text import plain_text
 from kwartier.documents.wording import mail_content, values_of, written
 from kwartier.domain.documents import Document
 from kwartier.domain.product import Brand
+from kwartier.domain.values import Struct
 
 #: SES may rewrite a mail, and keeps only 7-bit content intact when it does.
 _POLICY = SMTP.clone(cte_type="7bit")
 
 
-@dataclass(frozen=True, kw_only=True)
-class File:
+class File(Struct, frozen=True, kw_only=True):
     name: str
     media_type: str
     content: bytes

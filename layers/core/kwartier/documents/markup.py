@@ -23,11 +23,12 @@ Every value that a template prints passes through `as_text`, so only the templat
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
 
 from markupsafe import Markup
+
+from kwartier.domain.values import Struct
 
 _MARKS = re.compile(r"[&|#*_\[\]()>=!@\n-]")
 _ENTITY = re.compile(r"&(#\d+|amp|lt|gt);")
@@ -40,8 +41,7 @@ _STARTS = re.compile(r"[=#>!-] |[|@]")
 _PROSE: dict[str, Literal["heading", "callout", "page"]] = {"#": "heading", ">": "callout", "page": "page"}
 
 
-@dataclass(frozen=True)
-class Span:
+class Span(Struct, frozen=True):
     text: str
     style: Literal["plain", "bold", "small"] = "plain"
     url: str = ""
@@ -50,36 +50,31 @@ class Span:
 Text = tuple[Span, ...]
 
 
-@dataclass(frozen=True)
-class Prose:
+class Prose(Struct, frozen=True):
     kind: Literal["heading", "paragraph", "callout", "button", "page"]
     text: Text
 
 
-@dataclass(frozen=True)
-class Items:
+class Items(Struct, frozen=True):
     """A list, or the three parts of the lead: what, how much, and what happens next."""
 
     kind: Literal["list", "lead"]
     entries: tuple[Text, ...]
 
 
-@dataclass(frozen=True)
-class Row:
+class Row(Struct, frozen=True):
     role: Literal["title", "header", "group", "row", "total"]
     cells: tuple[Text, ...]
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(Struct, frozen=True):
     kind: Literal["table", "facts"]
     #: `left` or `right`, per column.
     align: tuple[str, ...]
     rows: tuple[Row, ...]
 
 
-@dataclass(frozen=True)
-class Picture:
+class Picture(Struct, frozen=True):
     """Only the PDF shows these: mail programs do not draw SVG."""
 
     kind: Literal["chart", "code"]
@@ -90,8 +85,7 @@ class Picture:
 Block = Prose | Items | Table | Picture
 
 
-@dataclass(frozen=True)
-class Content:
+class Content(Struct, frozen=True):
     subject: str
     blocks: tuple[Block, ...]
 

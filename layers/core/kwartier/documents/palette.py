@@ -2,9 +2,9 @@
 
 import re
 import zlib
-from dataclasses import dataclass
 
 from kwartier.domain.product import Brand
+from kwartier.domain.values import Struct
 
 _HOUSE_COLOURS = ("#0b6b63", "#1d4f91", "#9a3f12", "#2c6a30", "#5b3b8c", "#0e607f", "#8f2748")
 #: WCAG 2 asks this of text. It is measured on the tint, the darkest ground that the colour is written on.
@@ -14,8 +14,7 @@ _Rgb = tuple[int, ...]
 _WHITE, _BLACK = (255, 255, 255), (0, 0, 0)
 
 
-@dataclass(frozen=True)
-class Palette:
+class Palette(Struct, frozen=True):
     #: The brand's colour, darkened where needed to be readable on white and under white text.
     main: str
     #: For a second series in a chart.

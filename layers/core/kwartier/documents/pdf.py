@@ -13,6 +13,7 @@ from kwartier.documents.markup import Block, one_line
 from kwartier.documents.palette import palette
 from kwartier.documents.wording import pdf_content, values_of, written
 from kwartier.domain.documents import Document, Notice
+from kwartier.domain.values import asdict
 from kwartier.resources import TEMPLATES
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ def render_pdf(document: Document) -> bytes:
     """A character that no font has is drawn as a box: in PDF/A it would be an error, and hold up the bill."""
     import typst
 
-    data = unicodedata.normalize("NFC", json.dumps(_layout_data(document), default=vars, ensure_ascii=False))
+    data = unicodedata.normalize("NFC", json.dumps(_layout_data(document), default=asdict, ensure_ascii=False))
     moment = datetime.combine(document.issued, time(12), UTC)
     try:
         return _compile("document.typ", data, moment)

@@ -1,19 +1,18 @@
 """All that is known about a contract now. It is one stored item, so none of its parts may grow with every month."""
 
-from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from kwartier.domain.contract import Contract
 from kwartier.domain.ledger import Ledger
 from kwartier.domain.lifecycle import Lifecycle
 from kwartier.domain.progress import Progress
+from kwartier.domain.values import Struct, field
 
 #: The flag of an account with a document that cannot be computed yet.
 HELD = "held"
 
 
-@dataclass(kw_only=True)
-class Account:
+class Account(Struct, kw_only=True):
     contract: Contract
     #: The day on which the daily run next attends to it.
     due: date
@@ -26,8 +25,7 @@ class Account:
     events: int = 0
 
 
-@dataclass(frozen=True, kw_only=True)
-class Event:
+class Event(Struct, frozen=True, kw_only=True):
     """A line of a contract's history."""
 
     sequence: int

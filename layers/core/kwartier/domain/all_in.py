@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
@@ -15,10 +14,10 @@ from kwartier.domain.prices import DayPrices
 from kwartier.domain.product import Product
 from kwartier.domain.tariffs import Tariffs
 from kwartier.domain.time import SLOTS_PER_HOUR, Commodity, slot_start, slots_of
+from kwartier.domain.values import Struct
 
 
-@dataclass(frozen=True, kw_only=True)
-class BuildUp:
+class BuildUp(Struct, frozen=True, kw_only=True, dict=True):
     """What comes on top of the market price, in euros per kWh or m³ without VAT."""
 
     #: By the code of their line on a bill.
@@ -37,8 +36,7 @@ class BuildUp:
         return (market + self.markup + self.tax) * (1 + self.vat_rate)
 
 
-@dataclass(frozen=True, slots=True)
-class Price:
+class Price(Struct, frozen=True):
     """Of one interval, or the mean of several. Nothing is rounded."""
 
     start: datetime
@@ -47,8 +45,7 @@ class Price:
     all_in: Decimal
 
 
-@dataclass(frozen=True, kw_only=True)
-class PriceDay:
+class PriceDay(Struct, frozen=True, kw_only=True):
     day: date
     commodity: Commodity
     build_up: BuildUp

@@ -2,16 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
 
 from kwartier.domain.coverage import Span
+from kwartier.domain.values import Struct
 
 
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Movement:
+class Movement(Struct, frozen=True, kw_only=True):
     """One transaction, or a batch that the bank did not itemise."""
 
     day: date
@@ -30,16 +29,14 @@ class Movement:
     reason: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Page:
+class Page(Struct, frozen=True, kw_only=True):
     """The place of a statement that the bank cut in parts."""
 
     number: int
     last: bool
 
 
-@dataclass(frozen=True, kw_only=True)
-class BankStatement:
+class BankStatement(Struct, frozen=True, kw_only=True):
     id: str
     #: The supplier's account.
     iban: str

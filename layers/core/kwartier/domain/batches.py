@@ -1,6 +1,5 @@
 """What goes into a file for the bank."""
 
-from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from hashlib import sha256
@@ -10,6 +9,7 @@ from kwartier.domain.contract import Address
 from kwartier.domain.ledger import Order
 from kwartier.domain.money import ZERO
 from kwartier.domain.product import Brand
+from kwartier.domain.values import Struct
 
 BatchKind = Literal["debits", "refunds"]
 
@@ -18,8 +18,7 @@ MAX_ORDERS = 10_000
 _PREFIXES: dict[BatchKind, str] = {"debits": "DD", "refunds": "CT"}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Instruction:
+class Instruction(Struct, frozen=True, kw_only=True):
     """An order with all that the bank is told about it."""
 
     order: Order
@@ -32,8 +31,7 @@ class Instruction:
     new_account: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class Batch:
+class Batch(Struct, frozen=True, kw_only=True):
     """The orders of one brand, kind and day that share a file."""
 
     kind: BatchKind

@@ -1,16 +1,15 @@
 """Every booking on a ledger. Each keeps the balance, the entries and what is open in step."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from kwartier.domain.ledger import Claim, Entry, EntryKind, Ledger, Order
 from kwartier.domain.money import ZERO, cents
+from kwartier.domain.values import Struct
 
 
-@dataclass(frozen=True)
-class Books:
+class Books(Struct, frozen=True):
     ledger: Ledger
     #: The day that new entries carry.
     day: date

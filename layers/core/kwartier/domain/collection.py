@@ -1,6 +1,5 @@
 """The rules of direct debit and refunds: when an order goes out, on which mandate, and what a failure means."""
 
-from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
@@ -8,6 +7,7 @@ from kwartier.domain.contract import Contract, Mandate
 from kwartier.domain.ledger import Ledger, PlannedDebit
 from kwartier.domain.product import Product
 from kwartier.domain.time import DAY, add_months, is_target_day, target_day_from
+from kwartier.domain.values import Struct
 
 #: Banks want a file one TARGET day ahead. The other two are for whoever takes it there.
 LEAD_DAYS = 3
@@ -30,8 +30,7 @@ _CAUSES: dict[Cause, tuple[str, ...]] = {
 }
 
 
-@dataclass(frozen=True)
-class Failure:
+class Failure(Struct, frozen=True):
     """Why an order came back, by its ISO 20022 reason code. A code may be absent."""
 
     code: str

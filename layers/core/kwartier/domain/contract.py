@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any, Literal
 
 from kwartier.domain.terms import Segment
 from kwartier.domain.time import DAY, Commodity, Period, add_months
+from kwartier.domain.values import Struct, field, replace
 
 Language = Literal["nl", "en"]
 OPEN_END = date(9000, 1, 1)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Address:
+class Address(Struct, frozen=True, kw_only=True):
     street: str = ""
     postcode: str = ""
     city: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Customer:
+class Customer(Struct, frozen=True, kw_only=True):
     name: str
     email: str
     language: Language = "nl"
@@ -33,15 +31,13 @@ class Customer:
     marketing: bool = True
 
 
-@dataclass(frozen=True, kw_only=True)
-class Mandate:
+class Mandate(Struct, frozen=True, kw_only=True):
     reference: str
     iban: str
     signed: date
 
 
-@dataclass(frozen=True, kw_only=True)
-class Facts:
+class Facts(Struct, frozen=True, kw_only=True):
     """All that can differ from one day of supply to the next."""
 
     product: str
@@ -68,16 +64,14 @@ class Facts:
         return self.meter == "conventional" or not self.reading_consent
 
 
-@dataclass(frozen=True)
-class FactsFrom:
+class FactsFrom(Struct, frozen=True):
     start: date
     facts: Facts
     #: The facts that were given for this day. The others carry over from the days before it.
     stated: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, kw_only=True)
-class Takeover:
+class Takeover(Struct, frozen=True, kw_only=True):
     """What another system had billed when the contract moved here."""
 
     billed_until: date
@@ -85,8 +79,7 @@ class Takeover:
     opening_balance: Decimal = Decimal(0)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Contract:
+class Contract(Struct, frozen=True, kw_only=True):
     id: str
     customer: Customer
     segment: Segment = "household"

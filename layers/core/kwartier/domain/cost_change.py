@@ -1,7 +1,6 @@
 """Why one period cost more than another: volume, price, timing and fixed costs, which add up to the difference."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Protocol
 
@@ -9,6 +8,7 @@ from kwartier.domain.documents import PricePaid, Usage
 from kwartier.domain.lines import Line, Totals
 from kwartier.domain.money import ZERO, cents
 from kwartier.domain.time import Commodity
+from kwartier.domain.values import Struct
 
 FIXED_CODES = frozenset({"standing_charge", "gas_standing_charge", "network", "gas_network", "tax_reduction"})
 _MARKET_CODES = {Commodity.ELECTRICITY: "energy", Commodity.GAS: "gas"}
@@ -26,8 +26,7 @@ class Costed(Protocol):
     def vat_rate(self) -> Decimal: ...
 
 
-@dataclass(frozen=True, kw_only=True)
-class CostChange:
+class CostChange(Struct, frozen=True, kw_only=True):
     """In euros with VAT. A positive part made the later period dearer."""
 
     #: Other volumes at the earlier period's prices, with what that does to netting and tax brackets.

@@ -1,15 +1,14 @@
 """Which days the statements of one bank account cover."""
 
-from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 
 from kwartier.domain.time import Period, is_target_day
+from kwartier.domain.values import Struct, replace
 
 
-@dataclass(frozen=True, kw_only=True)
-class Span:
+class Span(Struct, frozen=True, kw_only=True):
     """Days of which every booking is known, with the bank's balance and statement number at either end."""
 
     period: Period
@@ -19,8 +18,7 @@ class Span:
     last_number: int | None = None
 
 
-@dataclass(frozen=True)
-class Coverage:
+class Coverage(Struct, frozen=True):
     #: In order, and with a hole between each two.
     spans: tuple[Span, ...] = ()
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Any, Literal
@@ -13,13 +12,13 @@ from kwartier.domain.money import ZERO
 from kwartier.domain.product import Brand, FuelMix, Product
 from kwartier.domain.terms import Segment
 from kwartier.domain.time import Commodity
+from kwartier.domain.values import Struct, asdict, field
 
 StatementKind = Literal["advance", "monthly", "settlement", "final", "correction", "overview"]
 Cause = Literal["readings", "prices", "rates", "contract", "profit_share", "charge"]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Letterhead:
+class Letterhead(Struct, frozen=True, kw_only=True):
     brand: Brand
     customer: Customer
     segment: Segment
@@ -49,8 +48,7 @@ class Letterhead:
         )
 
 
-@dataclass(frozen=True, kw_only=True)
-class Attachment:
+class Attachment(Struct, frozen=True, kw_only=True):
     """A file in the documents bucket that goes with the mail. A key that ends in `.gz` is sent unpacked."""
 
     name: str
@@ -58,8 +56,7 @@ class Attachment:
     media_type: str
 
 
-@dataclass(frozen=True, kw_only=True)
-class Usage:
+class Usage(Struct, frozen=True, kw_only=True):
     import_kwh: Decimal = Decimal(0)
     export_kwh: Decimal = Decimal(0)
     gas_m3: Decimal = Decimal(0)
@@ -77,14 +74,13 @@ class Usage:
         return None if stated == cls() else stated
 
     def __add__(self, other: Usage) -> Usage:
-        return Usage(**{name: volume + getattr(other, name) for name, volume in vars(self).items()})
+        return Usage(**{name: volume + getattr(other, name) for name, volume in asdict(self).items()})
 
     def __sub__(self, other: Usage) -> Usage:
-        return Usage(**{name: volume - getattr(other, name) for name, volume in vars(self).items()})
+        return Usage(**{name: volume - getattr(other, name) for name, volume in asdict(self).items()})
 
 
-@dataclass(frozen=True, kw_only=True)
-class MonthFigures:
+class MonthFigures(Struct, frozen=True, kw_only=True):
     #: The 1st of the month.
     month: date
     usage: Usage
@@ -92,8 +88,7 @@ class MonthFigures:
     total: Decimal | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class PricePaid:
+class PricePaid(Struct, frozen=True, kw_only=True):
     """Market prices without fees or taxes, per kWh or m³."""
 
     commodity: Commodity
@@ -107,8 +102,7 @@ class PricePaid:
     basis: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Netting:
+class Netting(Struct, frozen=True, kw_only=True):
     """How netting worked out over the days of the settlement year so far on which it applied."""
 
     first_day: date
@@ -121,8 +115,7 @@ class Netting:
     taxed_kwh: Decimal
 
 
-@dataclass(frozen=True, kw_only=True)
-class Estimate:
+class Estimate(Struct, frozen=True, kw_only=True):
     """A run of days on which some volume was not measured per interval."""
 
     commodity: Commodity
@@ -135,8 +128,7 @@ class Estimate:
     volume: Decimal
 
 
-@dataclass(frozen=True, kw_only=True)
-class GasFactorUsed:
+class GasFactorUsed(Struct, frozen=True, kw_only=True):
     month: date
     factor: Decimal
     #: False where none was uploaded and 1 was used.
@@ -144,8 +136,7 @@ class GasFactorUsed:
     meter_factor: Decimal = Decimal(1)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Deduction:
+class Deduction(Struct, frozen=True, kw_only=True):
     """An advance or monthly invoice that the year's bill deducts. Another system's has no number."""
 
     number: str | None
@@ -155,8 +146,7 @@ class Deduction:
     vat: Decimal
 
 
-@dataclass(frozen=True, kw_only=True)
-class Payment:
+class Payment(Struct, frozen=True, kw_only=True):
     """What happens next. `amount` is never negative: it is what will be collected, is to be paid, or is refunded."""
 
     method: Literal["debit", "transfer", "refund", "none"]
@@ -168,8 +158,7 @@ class Payment:
     refund_iban: str | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Outlook:
+class Outlook(Struct, frozen=True, kw_only=True):
     """Costs against advances in the settlement year so far, with VAT."""
 
     costs: Decimal
@@ -182,8 +171,7 @@ class Outlook:
     advised_advance: Decimal | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Corrected:
+class Corrected(Struct, frozen=True, kw_only=True):
     """Why a bill was corrected. The correction's own `usage` and `lines` are the differences."""
 
     causes: tuple[Cause, ...]
@@ -193,8 +181,7 @@ class Corrected:
     total_after: Decimal
 
 
-@dataclass(frozen=True, kw_only=True)
-class Statement:
+class Statement(Struct, frozen=True, kw_only=True):
     """An invoice, or an overview, which has no number and asks for no payment."""
 
     format: int = 1
@@ -238,8 +225,7 @@ class Statement:
     attachments: tuple[Attachment, ...] = ()
 
 
-@dataclass(frozen=True, kw_only=True)
-class Notice:
+class Notice(Struct, frozen=True, kw_only=True):
     """A letter about the contract. `notice` names its template; `details` is plain JSON for that template."""
 
     format: int = 1

@@ -1,7 +1,6 @@
 """Days that are still to come, as a year's volumes and recent prices would have them. Forecasts are never invoiced."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -16,6 +15,7 @@ from kwartier.domain.money import cents
 from kwartier.domain.pricing import DayTotals, MarketValue
 from kwartier.domain.settle import Settlement
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import Struct
 
 #: For a contract that states no yearly volume and has no readings yet: a round figure for a home.
 _USUAL = {Register.IMPORT: 2_500_000, Register.EXPORT: 0, Register.GAS: 1_000_000}
@@ -23,8 +23,7 @@ _USUAL = {Register.IMPORT: 2_500_000, Register.EXPORT: 0, Register.GAS: 1_000_00
 _TELLING_SHARE = PROFILE_SCALE // 20
 
 
-@dataclass(frozen=True)
-class ExpectedPrices:
+class ExpectedPrices(Struct, frozen=True):
     """In `PRICE_SCALE` parts of a euro."""
 
     mean: int

@@ -1,12 +1,12 @@
 """What the readers of inbox files yield, besides `Product` and `Contract`."""
 
-from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 from typing import Literal
 
 from kwartier.domain.time import Commodity
+from kwartier.domain.values import Struct, field
 
 TaxName = Literal["electricity", "gas", "reduction", "vat"]
 
@@ -21,8 +21,7 @@ class Register(StrEnum):
         return Commodity.GAS if self is Register.GAS else Commodity.ELECTRICITY
 
 
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Counters:
+class Counters(Struct, frozen=True, kw_only=True):
     """Readings of one register of one meter, in Wh or litres, with low and normal tariff added up."""
 
     ean: str | None
@@ -40,8 +39,7 @@ class Counters:
     created: datetime | None = None
 
 
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Volumes:
+class Volumes(Struct, frozen=True, kw_only=True):
     """Usage of one register in Wh or litres, each from `starts` to `ends` in seconds since the epoch."""
 
     ean: str | None
@@ -51,8 +49,7 @@ class Volumes:
     values: list[int]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Rejection:
+class Rejection(Struct, frozen=True, kw_only=True):
     """The grid operator's refusal of a P4 request."""
 
     ean: str
@@ -62,8 +59,7 @@ class Rejection:
     text: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Quotes:
+class Quotes(Struct, frozen=True, kw_only=True):
     """One source's prices for a day, in `PRICE_SCALE` parts of a euro per kWh or m³."""
 
     commodity: Commodity
@@ -76,8 +72,7 @@ class Quotes:
     index: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
-class ProfileDay:
+class ProfileDay(Struct, frozen=True, kw_only=True):
     """A day of a profile such as `E1A_AZI_A` or `G1A`: per quarter of the calendar day, its share of the year."""
 
     name: str
@@ -89,23 +84,20 @@ class ProfileDay:
 PROFILE_SCALE = 10**12
 
 
-@dataclass(frozen=True, kw_only=True)
-class NetworkRate:
+class NetworkRate(Struct, frozen=True, kw_only=True):
     start: date
     grid_operator: str
     capacity: str
     eur_per_day: Decimal
 
 
-@dataclass(frozen=True)
-class Bracket:
+class Bracket(Struct, frozen=True):
     #: kWh or m³ a year; `None` has no upper bound.
     up_to: Decimal | None = None
     rate: Decimal = Decimal(0)
 
 
-@dataclass(frozen=True, kw_only=True)
-class TaxRate:
+class TaxRate(Struct, frozen=True, kw_only=True):
     """All brackets of one tax from one day, lowest first. The reduction and VAT (as 0.21) have a single one."""
 
     start: date
@@ -114,15 +106,13 @@ class TaxRate:
     provisional: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class GasFactor:
+class GasFactor(Struct, frozen=True, kw_only=True):
     #: The 1st of the month.
     month: date
     factor: Decimal
 
 
-@dataclass(frozen=True, kw_only=True)
-class Change:
+class Change(Struct, frozen=True, kw_only=True):
     """A row of `changes/`. `kind` is in lower case; `extra` holds any further columns by their heading."""
 
     contract: str
@@ -132,8 +122,7 @@ class Change:
     extra: dict[str, str] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, kw_only=True)
-class ProfitShare:
+class ProfitShare(Struct, frozen=True, kw_only=True):
     """A third party's result for a customer, without VAT. A positive amount is a credit."""
 
     contract: str
@@ -144,8 +133,7 @@ class ProfitShare:
     vat: bool
 
 
-@dataclass(frozen=True, kw_only=True)
-class TermsFile:
+class TermsFile(Struct, frozen=True, kw_only=True):
     """A file of `terms/`. `name` is its file name without the suffix, such as a product's id."""
 
     name: str

@@ -3,7 +3,6 @@
 Money is booked when a bank statement shows it, never when it is asked for. `domain.books` makes every booking.
 """
 
-from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -11,6 +10,7 @@ from typing import Literal
 from kwartier.domain.contract import Mandate
 from kwartier.domain.money import ZERO
 from kwartier.domain.time import Period
+from kwartier.domain.values import Struct, field
 
 EntryKind = Literal[
     "opening",
@@ -29,8 +29,7 @@ EntryKind = Literal[
 PauseKind = Literal["payment_plan", "dispute", "debt_help", "medical", "bereavement"]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Entry:
+class Entry(Struct, frozen=True, kw_only=True):
     sequence: int
     day: date
     kind: EntryKind
@@ -41,8 +40,7 @@ class Entry:
     note: str = ""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Order:
+class Order(Struct, frozen=True, kw_only=True):
     """A debit or a refund that was handed out for the bank. `id` is its end-to-end id."""
 
     id: str
@@ -56,8 +54,7 @@ class Order:
     attempt: int = 1
 
 
-@dataclass(kw_only=True)
-class PlannedDebit:
+class PlannedDebit(Struct, kw_only=True):
     day: date
     #: The id of the document that is its pre-notification.
     announced_in: str
@@ -66,8 +63,7 @@ class PlannedDebit:
     look_again: date | None = None
 
 
-@dataclass(kw_only=True)
-class Claim:
+class Claim(Struct, kw_only=True):
     """What is still open of an invoice, a deposit or an opening balance. Its amount only falls."""
 
     number: str
@@ -87,8 +83,7 @@ class Claim:
         return not self.planned and not self.order
 
 
-@dataclass(kw_only=True)
-class Ledger:
+class Ledger(Struct, kw_only=True):
     balance: Decimal = ZERO
     entries: int = 0
     #: A claim drops off once it is paid.

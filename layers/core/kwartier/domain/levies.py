@@ -1,7 +1,6 @@
 """Changes of taxes and network rates that concern a contract. The supplier only passes them on."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -9,10 +8,10 @@ from kwartier.domain.contract import Contract
 from kwartier.domain.inputs import TaxName, TaxRate
 from kwartier.domain.tariffs import Held, Tariffs
 from kwartier.domain.time import DAY
+from kwartier.domain.values import Struct
 
 
-@dataclass(frozen=True, kw_only=True)
-class Levy:
+class Levy(Struct, frozen=True, kw_only=True):
     #: A tax's name, `network` or `gas_network`.
     name: str
     old: Decimal

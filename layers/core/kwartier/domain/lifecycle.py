@@ -1,6 +1,5 @@
 """Where a contract stands between its welcome and its end, and what its customer has been told."""
 
-from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -8,6 +7,7 @@ from typing import Literal
 from kwartier.domain.inputs import Change, Refused
 from kwartier.domain.lines import Line
 from kwartier.domain.time import Period
+from kwartier.domain.values import Struct, field
 
 #: `agreed` is a `last_day` in the contract's own row.
 How = Literal["cancel", "switch", "move", "withdraw", "terminate", "agreed"]
@@ -22,8 +22,7 @@ class Declined(Refused):
         self.details = details
 
 
-@dataclass(frozen=True, kw_only=True)
-class Ending:
+class Ending(Struct, frozen=True, kw_only=True):
     how: How
     last_day: date
     #: The day on which notice was given, or on which the supplier learnt of it.
@@ -35,8 +34,7 @@ class Ending:
     fee: Line | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class AnnouncedRates:
+class AnnouncedRates(Struct, frozen=True, kw_only=True):
     """Rates from one day, as this customer was told them: all that apply on a product's first day, else the new."""
 
     product: str
@@ -46,31 +44,27 @@ class AnnouncedRates:
     may_leave: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class Steering:
+class Steering(Struct, frozen=True, kw_only=True):
     start: date
     #: The installation, such as a home battery.
     type: str
     party: str
 
 
-@dataclass(frozen=True, kw_only=True)
-class AnnouncedFee:
+class AnnouncedFee(Struct, frozen=True, kw_only=True):
     on: date
     #: Without VAT.
     amount: Decimal
 
 
-@dataclass(frozen=True)
-class Postponed:
+class Postponed(Struct, frozen=True):
     """A change that was accepted before the day on which it is made."""
 
     change: Change
     origin: str
 
 
-@dataclass(kw_only=True)
-class Lifecycle:
+class Lifecycle(Struct, kw_only=True):
     registered: date = date(2000, 1, 1)
     welcomed: bool = False
     notices: int = 0

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Literal
 
 from kwartier.domain.money import ZERO, cents, rounded
+from kwartier.domain.values import Struct, field, replace
 
 Group = Literal["supply", "network", "taxes", "other"]
 Unit = Literal["kWh", "m3", "day", "month"]
@@ -44,8 +44,7 @@ OUTSIDE_SETTLE = frozenset(code for code, group in GROUPS.items() if group == "o
 _ORDER = {code: place for place, code in enumerate(GROUPS)}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Line:
+class Line(Struct, frozen=True, kw_only=True):
     """An amount without VAT. `vat` says whether VAT is due on it."""
 
     code: str
@@ -64,8 +63,7 @@ class Line:
         return (self.code, self.vat, *sorted(self.detail.items()))
 
 
-@dataclass(frozen=True)
-class Totals:
+class Totals(Struct, frozen=True):
     net: Decimal
     vat: Decimal
 

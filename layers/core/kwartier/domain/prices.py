@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from itertools import combinations
@@ -12,6 +11,7 @@ from zlib import crc32
 from kwartier.domain.inputs import Quotes
 from kwartier.domain.money import PRICE_SCALE
 from kwartier.domain.time import SLOTS_PER_HOUR, Commodity
+from kwartier.domain.values import Struct, field, replace
 
 #: 0.1 EUR/MWh, per kWh and per m³.
 _TOLERANCE = {Commodity.ELECTRICITY: PRICE_SCALE // 10_000, Commodity.GAS: PRICE_SCALE * 3517 // 3_600_000}
@@ -35,8 +35,7 @@ def hour_means(quarters: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(mean for mean in hours for _ in range(SLOTS_PER_HOUR))
 
 
-@dataclass(frozen=True)
-class DayPrices:
+class DayPrices(Struct, frozen=True, dict=True):
     """Billable prices in `PRICE_SCALE` parts of a euro: one per quarter, or a single one for a gas day."""
 
     day: date
@@ -59,16 +58,14 @@ class DayPrices:
         return self.hourly if resolution == "hour" and len(self.values) > 1 else self.values
 
 
-@dataclass(frozen=True, kw_only=True)
-class Offer:
+class Offer(Struct, frozen=True, kw_only=True):
     source: str
     values: tuple[int, ...]
     at: datetime
     uploaded: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class PriceRecord:
+class PriceRecord(Struct, frozen=True, kw_only=True, dict=True):
     """The latest upload outranks the feeds and earlier uploads. Offers of the same rank must agree."""
 
     commodity: Commodity

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -10,10 +9,10 @@ from typing import Literal
 from kwartier.domain.terms import ChangeReason as ChangeReason
 from kwartier.domain.terms import Terms
 from kwartier.domain.time import Commodity
+from kwartier.domain.values import Struct, field, fields
 
 
-@dataclass(frozen=True, kw_only=True)
-class Brand:
+class Brand(Struct, frozen=True, kw_only=True):
     name: str
     legal_name: str
     address: str
@@ -29,8 +28,7 @@ class Brand:
     colour: str | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Billing:
+class Billing(Struct, frozen=True, kw_only=True):
     mode: Literal["advance", "actual"] = "advance"
     #: A model contract is `fixed`: it bills `fixed_price` and `gas_fixed_price` in place of the market.
     pricing: Literal["market", "fixed"] = "market"
@@ -47,8 +45,7 @@ class Billing:
     advance_covers_network: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class Rates:
+class Rates(Struct, frozen=True, kw_only=True):
     """In euros without VAT: per month for the standing charges, per invoice for `payment_fee`, else per kWh or m³."""
 
     standing_charge: Decimal = Decimal(0)
@@ -71,8 +68,7 @@ RATE_NAMES = tuple(rate.name for rate in fields(Rates))
 RATE_CAPS = {"conventional_fee": Decimal("0.01"), "gas_conventional_fee": Decimal("0.05")}
 
 
-@dataclass(frozen=True, kw_only=True)
-class RateChange:
+class RateChange(Struct, frozen=True, kw_only=True):
     """Holds from `start`, and carries over the rates that it does not name."""
 
     start: date
@@ -80,8 +76,7 @@ class RateChange:
     reason: ChangeReason | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class FuelMix:
+class FuelMix(Struct, frozen=True, kw_only=True):
     """The electricity label. `sources` maps a source, such as `wind` or `gas`, to its percentage."""
 
     year: int
@@ -90,8 +85,7 @@ class FuelMix:
     radioactive_waste_g_per_kwh: Decimal
 
 
-@dataclass(frozen=True, kw_only=True)
-class Product:
+class Product(Struct, frozen=True, kw_only=True):
     id: str
     name: str
     commodities: tuple[Commodity, ...]

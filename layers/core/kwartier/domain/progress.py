@@ -1,15 +1,14 @@
 """How far a contract has been billed."""
 
-from dataclasses import dataclass, field
 from datetime import date
 
 from kwartier.domain.documents import Cause, Deduction, MonthFigures
 from kwartier.domain.lines import Line
 from kwartier.domain.time import Period
+from kwartier.domain.values import Struct, field
 
 
-@dataclass(kw_only=True)
-class ClosedYear:
+class ClosedYear(Struct, kw_only=True):
     """A settlement year that has had its bill."""
 
     period: Period
@@ -24,8 +23,7 @@ class ClosedYear:
     reviews: int = 0
 
 
-@dataclass(kw_only=True)
-class Progress:
+class Progress(Struct, kw_only=True):
     invoices: int = 0
     #: The first day without an advance; `None` before the first.
     advanced_to: date | None = None

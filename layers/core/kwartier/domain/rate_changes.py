@@ -1,21 +1,20 @@
 """How soon rates may change, and what a new version of a product would change."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date
 
 from kwartier.domain.contract import OPEN_END, Contract
 from kwartier.domain.product import RATE_NAMES, Product
 from kwartier.domain.terms import ChangeReason, Segment
 from kwartier.domain.time import DAY, Period, add_months
+from kwartier.domain.values import Struct
 
 #: Settings without a date, so a new value would also hold for the days that were already supplied.
 PRICING_SETTINGS = ("mode", "pricing", "resolution", "netting", "net_fees", "gas_index")
 _PASSED_ON = ("network", "government")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Difference:
+class Difference(Struct, frozen=True, kw_only=True):
     """Days on which two versions of a product disagree about one rate."""
 
     rate: str

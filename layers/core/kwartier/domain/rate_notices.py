@@ -1,7 +1,6 @@
 """Which rates concern a customer, and which changes of them they have not been told yet."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -12,6 +11,7 @@ from kwartier.domain.product import Product
 from kwartier.domain.rate_changes import frees_customer
 from kwartier.domain.terms import ChangeReason
 from kwartier.domain.time import DAY, add_months
+from kwartier.domain.values import Struct, asdict
 
 ANNOUNCE_MONTHS = 2
 #: A change that a run of skipped days let slip by is still announced for this long.
@@ -20,8 +20,7 @@ _CATCH_UP = 14 * DAY
 _REMEMBER_MONTHS = 3
 
 
-@dataclass(frozen=True, kw_only=True)
-class RateStep:
+class RateStep(Struct, frozen=True, kw_only=True):
     """A change that needs a notice. Without any rates, one that was announced is off."""
 
     product: str

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
+
+from kwartier.domain.values import Struct
 
 DEPOSIT = "BORG"
 EXTRA = "EXTRA"
@@ -59,8 +60,7 @@ def squeezed(text: str) -> str:
     return "".join(_words(text))
 
 
-@dataclass(frozen=True)
-class Mention:
+class Mention(Struct, frozen=True):
     """What may be a contract id in a payment's text, squeezed, with the serial that follows it."""
 
     contract: str

@@ -1,13 +1,12 @@
 """What a grid operator means by refusing a P4 request, and what to do about it."""
 
-from dataclasses import dataclass
+from kwartier.domain.values import Struct
 
 #: Intervals can be requested this many days back. A gap that is older stays a gap.
 WINDOW_DAYS = 10
 
 
-@dataclass(frozen=True)
-class Advice:
+class Advice(Struct, frozen=True):
     meaning: str
     action: str
     #: Whether the same day is worth asking for again.

@@ -1,11 +1,11 @@
 """When a customer may be reminded: only of what bank statements show to be unpaid, and with the legal term."""
 
-from dataclasses import dataclass, field
 from datetime import date
 
 from kwartier.domain.coverage import Coverage
 from kwartier.domain.ledger import Claim, Ledger, Order
 from kwartier.domain.time import DAY, Period, target_day_from
+from kwartier.domain.values import Struct, field
 
 REMINDERS = 3
 #: The law's fourteen days start on the day after receipt; one more allows for a mail that is read a day later.
@@ -17,8 +17,7 @@ STALE_AFTER = 7 * DAY
 ORDER_SHOWS_WITHIN = 7 * DAY
 
 
-@dataclass
-class Dunning:
+class Dunning(Struct):
     #: Known to be unpaid after their term, and still to get a reminder.
     to_remind: list[Claim] = field(default_factory=list)
     #: Known to be unpaid after the term of the last reminder.

@@ -1,18 +1,17 @@
 """What happens at the end of a fixed term: a business renews once, and everyone else goes on indefinitely."""
 
-from dataclasses import dataclass, replace
 from datetime import date
 
 from kwartier.domain.account import Account
 from kwartier.domain.terms import Terms
 from kwartier.domain.time import DAY, add_months
+from kwartier.domain.values import Struct, replace
 
 #: The law wants a calendar month at least.
 ANNOUNCE_MONTHS = 2
 
 
-@dataclass(frozen=True)
-class NextTerm:
+class NextTerm(Struct, frozen=True):
     start: date
     #: `None` for an indefinite time.
     last_day: date | None

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 
@@ -12,13 +11,13 @@ from kwartier.domain.metering.series import Kind, Series
 from kwartier.domain.metering.volumes import DayVolumes, Quality
 from kwartier.domain.rejections import WINDOW_DAYS, Advice, advice_for
 from kwartier.domain.time import DAY, SLOTS_PER_HOUR, Commodity, Period, first_slot, slots_of
+from kwartier.domain.values import Struct
 
 #: Readings are often a day or two late.
 SILENT_DAYS = 3
 
 
-@dataclass(frozen=True, kw_only=True)
-class Silence:
+class Silence(Struct, frozen=True, kw_only=True):
     """A day on which a connection lacks some or all of its intervals."""
 
     contract: str

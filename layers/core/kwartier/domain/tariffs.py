@@ -1,10 +1,10 @@
 """Taxes, network rates and gas factors, by day. A rate that is missing is never guessed."""
 
-from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
 from kwartier.domain.inputs import NetworkRate, TaxName, TaxRate
+from kwartier.domain.values import Struct, field
 
 
 class Held(Exception):
@@ -15,8 +15,7 @@ def network_key(grid_operator: str, capacity: str) -> str:
     return f"{grid_operator}|{capacity}".casefold()
 
 
-@dataclass(frozen=True, kw_only=True)
-class Tariffs:
+class Tariffs(Struct, frozen=True, kw_only=True):
     #: In order of their start, as are the network rates.
     taxes: tuple[TaxRate, ...]
     network: dict[str, tuple[NetworkRate, ...]] = field(default_factory=dict)

@@ -3,9 +3,10 @@
 No legal duty or right depends on these values: where the terms are silent, the law's rule applies.
 """
 
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
+
+from kwartier.domain.values import Struct
 
 Segment = Literal["household", "micro", "business"]
 ChangeReason = Literal["certificates", "market", "price_source", "network", "government"]
@@ -14,8 +15,7 @@ Ground = Literal["fraud", "arrears", "interruption", "insolvency", "unreported_s
 SteeringMeasure = Literal["fee", "correct_data", "other_profile", "change_contract", "terminate"]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Terms:
+class Terms(Struct, frozen=True, kw_only=True):
     # The document
     title: str | None = None
     version: str | None = None

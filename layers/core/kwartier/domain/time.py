@@ -7,13 +7,14 @@ from __future__ import annotations
 
 from calendar import isleap, monthrange
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from enum import StrEnum
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from dateutil.easter import easter
+
+from kwartier.domain.values import Struct
 
 AMSTERDAM = ZoneInfo("Europe/Amsterdam")
 SLOT_SECONDS = 900
@@ -30,8 +31,7 @@ class Commodity(StrEnum):
         return 6 if self is Commodity.GAS else 0
 
 
-@dataclass(frozen=True, order=True, slots=True)
-class Period:
+class Period(Struct, frozen=True, order=True):
     """Whole days from `start` up to, but not including, `end`. It is false when empty."""
 
     start: date

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import BinaryIO
 from zipfile import ZipFile
 
+from kwartier.domain.values import Struct, replace
 from kwartier.formats import archives, limits, recognise
 from kwartier.formats.archives import Allowance, OverLimit
 from kwartier.formats.found import Found, Problem
@@ -35,8 +35,7 @@ _LITTER = re.compile(
 )
 
 
-@dataclass(frozen=True, slots=True)
-class Entry:
+class Entry(Struct, frozen=True):
     #: The path, with `/member` after it inside a zip.
     file: str
     #: One of `KINDS`; empty for a problem with a file that nothing places.
@@ -44,8 +43,7 @@ class Entry:
     item: Found[object] | Problem
 
 
-@dataclass(frozen=True)
-class _Place:
+class _Place(Struct, frozen=True):
     file: str
     kind: str
     allowance: Allowance

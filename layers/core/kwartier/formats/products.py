@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any, BinaryIO
@@ -12,6 +11,7 @@ from stdnum.eu import at_02
 
 from kwartier.domain.product import RATE_CAPS, RATE_NAMES, Brand, ChangeReason, Product, RateChange
 from kwartier.domain.time import Commodity
+from kwartier.domain.values import asdict, replace
 from kwartier.formats import identifiers, toml
 from kwartier.formats.found import Found, Problem
 from kwartier.formats.limits import MAX_PRODUCT_BYTES, Unreadable

@@ -1,18 +1,19 @@
-"""TOML from outside, read into dataclasses: exact decimals, no unknown keys, and a line for every fault."""
+"""TOML from outside, read into record types: exact decimals, no unknown keys, and a line for every fault."""
 
 import re
 import tomllib
-from collections.abc import Iterable, Iterator
-from dataclasses import fields, is_dataclass
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, NamedTuple, TypeAlias, Union, get_args, get_origin, get_type_hints
+from typing import Any, NamedTuple, TypeAlias, Union, get_args, get_origin
 
+from msgspec import StructMeta
 from pydantic import TypeAdapter, ValidationError
 
+from kwartier.domain.values import fields
 from kwartier.formats.limits import END_DAY, FIRST_DAY, Unreadable
 from kwartier.formats.text import quoted
 
@@ -34,9 +35,6 @@ _EXPECTED = {
     "finite": "a number",
     "bool": "true or false",
     "date": "a day, such as 2026-01-31",
-    "tuple": "a list in square brackets",
-    "dict": "a table",
-    "dataclass": "a table",
 }
 
 
@@ -86,13 +84,8 @@ def line_of(path: Path, lines: dict[Path, int]) -> int:
 
 def validate(kind: Any, value: object, path: Path = ()) -> tuple[Any, list[Fault]]:
     """`value` as a `kind`, or `None` with all that is wrong. No number may be negative."""
-    faults = list(_screen(kind, value, path))
-    try:
-        result = _adapter(kind).validate_python(value)
-    except ValidationError as error:
-        known = {fault.path for fault in faults}
-        errors = ((details, (*path, *details["loc"])) for details in error.errors())
-        return None, faults + [Fault(at, _reason(details, at)) for details, at in errors if at not in known]
+    faults: list[Fault] = []
+    result = _converted(kind, value, path, faults)
     return (None, faults) if faults else (result, [])
 
 
@@ -116,29 +109,40 @@ def _parts(key: str) -> Path:
     return tuple(part.strip(" \t\"'") for part in key.split("."))
 
 
-def _screen(kind: Any, value: object, path: Path) -> Iterator[Fault]:
-    """What pydantic would let through: unknown keys, `true` as a number, a number as a day, and absurd sizes."""
+def _converted(kind: Any, value: object, path: Path, faults: list[Fault]) -> Any:
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, UnionType):
-        options = [option for option in arguments if option is not NoneType]
-        if len(options) == 1:
-            yield from _screen(options[0], value, path)
-    elif is_dataclass(kind) and isinstance(value, dict):
-        hints = get_type_hints(kind)
-        names = [field.name for field in fields(kind)]
-        for key, member in value.items():
-            yield from _screen(hints[key], member, (*path, key)) if key in names else [unknown_key((*path, key), names)]
-    elif origin is dict and isinstance(value, dict):
-        for key, member in value.items():
-            yield from _screen(arguments[1], member, (*path, key))
-    elif origin in (tuple, list, frozenset) and isinstance(value, list):
-        for index, member in enumerate(value):
-            yield from _screen(arguments[0], member, (*path, index))
-    elif rule := _broken_rule(kind, value):
-        yield Fault(path, f"`{dotted(path)}` is {quoted(value)}, but must be {rule}")
+        # TOML has no null, so an optional value that is there is of the other type.
+        (stated,) = (option for option in arguments if option is not NoneType)
+        return _converted(stated, value, path, faults)
+    if origin is tuple and isinstance(value, list):
+        return tuple(_converted(arguments[0], member, (*path, at), faults) for at, member in enumerate(value))
+    if origin is dict and isinstance(value, dict):
+        return {key: _converted(arguments[1], member, (*path, key), faults) for key, member in value.items()}
+    if isinstance(kind, StructMeta) and isinstance(value, dict):
+        return _table(kind, value, path, faults)
+    if origin in (tuple, dict) or isinstance(kind, StructMeta):
+        rule = "a list in square brackets" if origin is tuple else "a table"
+    elif not (rule := _broken_rule(kind, value)):
+        try:
+            return _adapter(kind).validate_python(value)
+        except ValidationError as error:
+            rule = _expected(error.errors()[0])
+    faults.append(Fault(path, f"`{dotted(path)}` is {quoted(value)}, but must be {rule}"))
+    return None
+
+
+def _table(kind: Any, table: dict[str, object], path: Path, faults: list[Fault]) -> Any:
+    known, before = {field.name: field for field in fields(kind)}, len(faults)
+    members = {key: _converted(known[key].type, table[key], (*path, key), faults) for key in table if key in known}
+    faults += (unknown_key((*path, key), known) for key in table if key not in known)
+    missing = ((*path, name) for name, field in known.items() if field.required and name not in table)
+    faults += (Fault(at, f"the key `{dotted(at)}` is missing; add it") for at in missing)
+    return kind(**members) if len(faults) == before else None
 
 
 def _broken_rule(kind: Any, value: object) -> str:
+    """What pydantic would let through: `true` as a number, a number as a day, and absurd sizes."""
     if kind not in (int, Decimal, date):
         return ""
     if isinstance(value, bool):
@@ -157,9 +161,6 @@ def _broken_rule(kind: Any, value: object) -> str:
     return ""
 
 
-def _reason(details: Any, path: Path) -> str:
-    if details["type"] == "missing":
-        return f"the key `{dotted(path)}` is missing; add it"
-    expected = details.get("ctx", {}).get("expected") or _EXPECTED.get(details["type"].partition("_")[0])
-    rule = f"but must be {expected}" if expected else f"which does not fit: {details['msg']}"
-    return f"`{dotted(path)}` is {quoted(details['input'])}, {rule}"
+def _expected(details: Any) -> str:
+    named = details.get("ctx", {}).get("expected") or _EXPECTED.get(details["type"].partition("_")[0])
+    return str(named or f"something else: {details['msg']}")

@@ -3,20 +3,19 @@
 import json
 import re
 from base64 import b64decode, b64encode
-from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 from urllib.parse import parse_qs, unquote
 from uuid import uuid4
 
+from kwartier.domain.values import Struct, field
 from kwartier.local.template import ACCOUNT
 from kwartier.local.wiring import Route
 
 _TEXT = ("text/", "application/json")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Request:
+class Request(Struct, frozen=True, kw_only=True):
     method: str
     #: With the query string.
     target: str
@@ -26,8 +25,7 @@ class Request:
     source_ip: str = "127.0.0.1"
 
 
-@dataclass(frozen=True)
-class Reply:
+class Reply(Struct, frozen=True):
     status: int
     #: Names in lower case.
     headers: dict[str, str]

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
 from kwartier.domain.contract import Contract
+from kwartier.domain.values import Struct
 from kwartier.formats import inbox
 from kwartier.formats.found import Found
 
@@ -18,8 +18,7 @@ _ORDER = ("products", "terms", "tariffs", "profiles", "prices", "contracts", "ch
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 
 
-@dataclass(frozen=True)
-class Upload:
+class Upload(Struct, frozen=True):
     key: str
     path: Path
     #: `date.min` for a file that is there from the start.

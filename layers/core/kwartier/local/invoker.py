@@ -4,28 +4,26 @@ import logging
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from functools import cache
 from importlib.util import module_from_spec, spec_from_file_location
 from typing import Any
 from unittest.mock import patch
 from uuid import uuid4
 
+from kwartier.domain.values import Struct, field
 from kwartier.lambdas import observe
 from kwartier.local.wiring import Function
 from kwartier.resources import ROOT
 
 
-@dataclass
-class Outcome:
+class Outcome(Struct):
     #: `None` when the function failed as a whole.
     answer: Any = None
     #: What was raised, by message id; under `None` when the function failed as a whole.
     errors: dict[str | None, BaseException] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class _Context:
+class _Context(Struct, frozen=True):
     function_name: str
     timeout: int
     aws_request_id: str

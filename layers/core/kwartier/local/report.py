@@ -3,10 +3,10 @@
 import json
 import re
 import traceback
-from dataclasses import dataclass
 
 from kwartier.domain.account import Account
 from kwartier.domain.documents import Document
+from kwartier.domain.values import Struct
 from kwartier.local.runtime import Failure, Stack
 from kwartier.storage import accounts, flags, records
 from kwartier.storage.flags import Flag
@@ -16,8 +16,7 @@ from kwartier.usecases.ingest import Refusal, refusals
 _HELD = "held"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Report:
+class Report(Struct, frozen=True, kw_only=True):
     accounts: list[Account]
     documents: list[Document]
     refused: list[Refusal]

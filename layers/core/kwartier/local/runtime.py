@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any
 
 from kwartier import clock
 from kwartier.domain.time import AMSTERDAM, Period, local_day
+from kwartier.domain.values import Struct
 from kwartier.local import cloud, gateway, invoker
 from kwartier.local.template import REGION, Template
 from kwartier.local.wiring import Trigger, Wiring
@@ -23,8 +23,7 @@ _PARAMETERS = {"Shards": "1", "EnergyZeroUrl": "", "EntsoeUrl": ""}
 _TICK = timedelta(milliseconds=1)
 
 
-@dataclass(frozen=True)
-class Failure:
+class Failure(Struct, frozen=True):
     """A run of a function that failed, or a message that went to the dead letters."""
 
     function: str

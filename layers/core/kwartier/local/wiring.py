@@ -1,18 +1,17 @@
 """What triggers which function, according to the template."""
 
 import re
-from dataclasses import dataclass
 from datetime import time
 from pathlib import PurePosixPath
 from typing import Any
 
+from kwartier.domain.values import Struct
 from kwartier.local.template import Template, arn, physical_name
 
 _DAILY = re.compile(r"cron\((\d+) (\d+)(?:,\d+)* \* \* \? \*\)")
 
 
-@dataclass(frozen=True)
-class Function:
+class Function(Struct, frozen=True):
     #: Its folder in `functions/`.
     name: str
     logical_id: str
@@ -20,8 +19,7 @@ class Function:
     environment: dict[str, str]
 
 
-@dataclass(frozen=True)
-class Trigger:
+class Trigger(Struct, frozen=True):
     function: str
     queue: str
     queue_arn: str
@@ -30,16 +28,14 @@ class Trigger:
     dead_letters: str
 
 
-@dataclass(frozen=True, order=True)
-class Schedule:
+class Schedule(Struct, frozen=True, order=True):
     at: time
     function: str
     #: `daily` or `last-day`.
     replay: str
 
 
-@dataclass(frozen=True)
-class Route:
+class Route(Struct, frozen=True):
     key: str
     function: str
 

@@ -5,7 +5,6 @@ on condition that nobody else changed the account meanwhile. That is what keeps 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import TypeVar
 
@@ -13,7 +12,8 @@ from kwartier.domain.account import Account, Event
 from kwartier.domain.documents import Document
 from kwartier.domain.ledger import Entry
 from kwartier.domain.time import local_day
-from kwartier.storage import outbox, queues, records, work, writes
+from kwartier.domain.values import Struct, field
+from kwartier.storage import codec, outbox, queues, records, work, writes
 from kwartier.storage.flags import FLAGS, Flag
 from kwartier.storage.messages import Message, SendMail
 from kwartier.storage.shelf import Shelf
@@ -29,8 +29,7 @@ class UnknownContract(Exception):
     """No contract has this id."""
 
 
-@dataclass
-class Dossier:
+class Dossier(Struct, dict=True):
     """An account as it was read, and all that is to be stored with it."""
 
     account: Account
@@ -46,7 +45,7 @@ class Dossier:
     messages: list[Message] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._as_read = ACCOUNTS.adapter.dump_json(self.account) if self.version else b""
+        self._as_read = codec.compact(self.account) if self.version else b""
         self._flags_as_read = dict(self.account.flags) if self.version else {}
 
     @property
@@ -65,7 +64,7 @@ class Dossier:
 
     def commit(self) -> None:
         others = [*self._record_writes(), *self._flag_writes(), *self.also]
-        if not others and ACCOUNTS.adapter.dump_json(self.account) == self._as_read:
+        if not others and codec.compact(self.account) == self._as_read:
             return
         owner = self.account.contract.id
         item = work.schedule(ACCOUNTS.item(_KEY, self.account, owner=owner), contract_id=owner, day=self.account.due)

@@ -4,7 +4,6 @@ An order joins a batch in its account's transaction, on condition that the batch
 batch therefore has all of its orders, and no order is in two.
 """
 
-from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 from kwartier.domain import batches
@@ -12,6 +11,7 @@ from kwartier.domain.batches import Batch, BatchKind, Instruction
 from kwartier.domain.ledger import Order
 from kwartier.domain.product import Brand
 from kwartier.domain.time import Period, local_day
+from kwartier.domain.values import Struct, replace
 from kwartier.storage import payment_lists, work, writes
 from kwartier.storage.shelf import Shelf
 from kwartier.storage.tables import AccountsItem
@@ -20,8 +20,7 @@ from kwartier.storage.tables import AccountsItem
 _KEPT = timedelta(days=500)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Outcome:
+class Outcome(Struct, frozen=True, kw_only=True):
     """An order that has left its account's open items."""
 
     order: Order

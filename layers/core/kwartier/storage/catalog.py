@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from functools import cache, cached_property
 
+from msgspec import convert
+
 from kwartier.domain.contract import Contract
 from kwartier.domain.inputs import GasFactor, NetworkRate, TaxRate
 from kwartier.domain.product import Product
@@ -27,7 +29,7 @@ def shipped_taxes() -> tuple[TaxRate, ...]:
     import tomllib
 
     with (PACKAGE / "data" / "taxes.toml").open("rb") as file:
-        return TAXES.adapter.validate_python(tomllib.load(file)["rates"])
+        return convert(tomllib.load(file)["rates"], tuple[TaxRate, ...])
 
 
 class Catalog:

@@ -1,11 +1,11 @@
 """Chat conversations. Each belongs to whoever started it, and is gone a day after its last message."""
 
-from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from hashlib import sha256
 from typing import Any, Literal
 
 from kwartier.domain.contract import Language
+from kwartier.domain.values import Struct, field
 from kwartier.storage import writes
 from kwartier.storage.shelf import Shelf
 from kwartier.storage.tables import SessionsItem
@@ -15,15 +15,13 @@ KEPT_FOR = timedelta(hours=24)
 MOST_LINES = 40
 
 
-@dataclass(frozen=True, kw_only=True)
-class Said:
+class Said(Struct, frozen=True, kw_only=True):
     at: datetime
     by: Literal["customer", "assistant"]
     text: str
 
 
-@dataclass(kw_only=True)
-class Conversation:
+class Conversation(Struct, kw_only=True):
     #: So that an export or an erasure finds it; `None` for a visitor.
     contract: str | None = None
     language: Language | None = None

@@ -1,10 +1,10 @@
 """How full the queues are, and the messages that their workers gave up on."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from kwartier import settings
+from kwartier.domain.values import Struct
 from kwartier.storage import aws
 
 QUEUES = ("inbox", "pricing", "sweep", "watch", "billing", "mail", "feedback")
@@ -14,8 +14,7 @@ _HIDDEN_SECONDS = 60
 _BATCH = 10
 
 
-@dataclass(frozen=True, kw_only=True)
-class Depth:
+class Depth(Struct, frozen=True, kw_only=True):
     """SQS's counts, which may lag by a minute."""
 
     queue: str

@@ -1,12 +1,12 @@
 """What takes an erased account's place. It stays for good, so that its id never starts a second series of invoices."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from datetime import date
 
 from kwartier.domain.contract import Contract
 from kwartier.domain.inputs import Refused
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import Struct, field
 from kwartier.storage import lookups, receipts, work, writes
 from kwartier.storage.accounts import ACCOUNTS, Dossier
 from kwartier.storage.flags import FLAGS
@@ -17,8 +17,7 @@ _AGENDA = "retention"
 _KEY = "erased"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Erasure:
+class Erasure(Struct, frozen=True, kw_only=True):
     id: str
     erased_on: date
     product: str

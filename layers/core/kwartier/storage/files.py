@@ -1,17 +1,16 @@
 """The two buckets: the inbox that people upload to, and the documents that the system writes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 from botocore.exceptions import ClientError
 
 from kwartier import settings
+from kwartier.domain.values import Struct
 from kwartier.storage import aws
 
 
-@dataclass(frozen=True)
-class Bucket:
+class Bucket(Struct, frozen=True):
     setting: str
 
     @property

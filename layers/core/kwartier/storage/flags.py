@@ -1,14 +1,13 @@
 """What an operator should look at. A contract's own flags are set on its account; these calls are for the others."""
 
-from dataclasses import dataclass
 from datetime import date
 
+from kwartier.domain.values import Struct
 from kwartier.storage.shelf import Shelf
 from kwartier.storage.tables import AccountsItem
 
 
-@dataclass(frozen=True, kw_only=True)
-class Flag:
+class Flag(Struct, frozen=True, kw_only=True):
     kind: str
     key: str
     reason: str

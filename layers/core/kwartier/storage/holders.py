@@ -1,18 +1,17 @@
 """Which contracts hold an EAN, and when. It is written in the same transaction as the account."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from kwartier.domain.contract import Contract
 from kwartier.domain.inputs import Refused
 from kwartier.domain.time import Period
+from kwartier.domain.values import Struct
 from kwartier.storage import writes
 from kwartier.storage.shelf import Shelf
 from kwartier.storage.tables import AccountsItem
 
 
-@dataclass(frozen=True)
-class Holder:
+class Holder(Struct, frozen=True):
     contract: str
     supply: Period
 

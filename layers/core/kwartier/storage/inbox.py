@@ -1,12 +1,12 @@
 """What is remembered about uploads: when their content first came, and what they wait for."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import datetime
 from hashlib import sha256
 from secrets import randbits
 from typing import Literal
 
+from kwartier.domain.values import Struct
 from kwartier.storage import queues, writes
 from kwartier.storage.messages import ReadFile
 from kwartier.storage.shelf import Shelf
@@ -15,8 +15,7 @@ from kwartier.storage.tables import MarketItem
 Needs = Literal["product", "contract"]
 
 
-@dataclass(frozen=True)
-class Upload:
+class Upload(Struct, frozen=True):
     key: str
     version_id: str | None = None
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time
 from functools import cached_property
 from typing import Any
@@ -12,14 +11,14 @@ from kwartier.domain.metering.series import Series
 from kwartier.domain.metering.volumes import DayVolumes
 from kwartier.domain.pricing import DayTotals
 from kwartier.domain.time import Commodity, Period, add_months
+from kwartier.domain.values import Struct, replace
 from kwartier.storage import packing, writes
 from kwartier.storage.tables import IntervalsItem
 
 RETENTION_MONTHS = 36
 
 
-@dataclass(frozen=True)
-class StoredDay:
+class StoredDay(Struct, frozen=True, dict=True):
     day: date
     #: 0 for a day that is not stored yet.
     version: int = 0
@@ -48,8 +47,7 @@ class StoredDay:
         return replace(self, packed_volumes=packing.pack_volumes(volumes), packed_totals=packing.pack_totals(totals))
 
 
-@dataclass(frozen=True)
-class Days:
+class Days(Struct, frozen=True):
     """The days of one EAN. `monitored` ones are from an EMS or the P1 port, and are kept apart from what is billed."""
 
     ean: str

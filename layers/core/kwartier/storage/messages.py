@@ -1,36 +1,32 @@
 """What travels on the queues. A message only names work; the worker reads the facts, so a repeat does no harm."""
 
 from datetime import date, datetime
-from typing import Annotated, ClassVar, Literal
-
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+from typing import ClassVar, Literal
 
 from kwartier.domain.documents import Cause
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import Struct
+from kwartier.storage.codec import Codec
 
 
-class Message(BaseModel):
-    model_config = ConfigDict(frozen=True, defer_build=True)
-
+class Message(Struct, frozen=True, kw_only=True, tag_field="type"):
     #: The queue's address is in the setting `<queue>_QUEUE`.
     queue: ClassVar[str]
     format: Literal[1] = 1
 
 
-class ReadFile(Message):
+class ReadFile(Message, frozen=True, kw_only=True, tag="read_file"):
     """Read a file of the inbox again, now that something it waited for has come."""
 
     queue = "INBOX"
-    type: Literal["read_file"] = "read_file"
     key: str
     version_id: str | None = None
 
 
-class TakePart(Message):
+class TakePart(Message, frozen=True, kw_only=True, tag="take_part"):
     """Store one part of a file that was too large for a single run."""
 
     queue = "INBOX"
-    type: Literal["take_part"] = "take_part"
     key: str
     version_id: str | None = None
     part: int
@@ -38,19 +34,17 @@ class TakePart(Message):
     arrived: datetime
 
 
-class PriceReadings(Message):
+class PriceReadings(Message, frozen=True, kw_only=True, tag="price_readings"):
     queue = "PRICING"
-    type: Literal["price_readings"] = "price_readings"
     ean: str
     commodity: Commodity
     period: Period
 
 
-class Review(Message):
+class Review(Message, frozen=True, kw_only=True, tag="review"):
     """Something that a contract's bills rest on has changed for these days."""
 
     queue = "PRICING"
-    type: Literal["review"] = "review"
     contract: str
     cause: Cause
     period: Period
@@ -58,44 +52,38 @@ class Review(Message):
     commodity: Commodity | None = None
 
 
-class SweepDue(Message):
+class SweepDue(Message, frozen=True, kw_only=True, tag="sweep_due"):
     queue = "SWEEP"
-    type: Literal["sweep_due"] = "sweep_due"
     shard: int
     day: date
 
 
-class SweepReview(Message):
+class SweepReview(Message, frozen=True, kw_only=True, tag="sweep_review"):
     queue = "SWEEP"
-    type: Literal["sweep_review"] = "sweep_review"
     shard: int
     cause: Cause
     period: Period
     commodity: Commodity | None = None
 
 
-class SweepMeters(Message):
+class SweepMeters(Message, frozen=True, kw_only=True, tag="sweep_meters"):
     queue = "SWEEP"
-    type: Literal["sweep_meters"] = "sweep_meters"
     shard: int
 
 
-class WatchMeters(Message):
+class WatchMeters(Message, frozen=True, kw_only=True, tag="watch_meters"):
     queue = "WATCH"
-    type: Literal["watch_meters"] = "watch_meters"
     page: str
     contracts: tuple[str, ...]
 
 
-class Attend(Message):
+class Attend(Message, frozen=True, kw_only=True, tag="attend"):
     queue = "BILLING"
-    type: Literal["attend"] = "attend"
     contract: str
 
 
-class SendMail(Message):
+class SendMail(Message, frozen=True, kw_only=True, tag="send_mail"):
     queue = "MAIL"
-    type: Literal["send_mail"] = "send_mail"
     contract: str
     document: str
 
@@ -112,8 +100,8 @@ AnyMessage = (
     | Attend
     | SendMail
 )
-_ANY = TypeAdapter[AnyMessage](Annotated[AnyMessage, Field(discriminator="type")], config=ConfigDict(defer_build=True))
+_ANY = Codec[AnyMessage](AnyMessage)
 
 
 def parse(body: str) -> AnyMessage:
-    return _ANY.validate_json(body)
+    return _ANY.read(body)

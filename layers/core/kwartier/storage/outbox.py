@@ -1,8 +1,8 @@
 """Documents that are still to be mailed. SES has no idempotency key, so a claim is what makes a double rare."""
 
-from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
+from kwartier.domain.values import Struct, replace
 from kwartier.storage import work, writes
 from kwartier.storage.shelf import Shelf
 from kwartier.storage.tables import AccountsItem, Item
@@ -11,8 +11,7 @@ from kwartier.storage.tables import AccountsItem, Item
 CLAIM = timedelta(minutes=3)
 
 
-@dataclass(frozen=True)
-class Pending:
+class Pending(Struct, frozen=True):
     since: date
     claimed_until: datetime | None = None
 

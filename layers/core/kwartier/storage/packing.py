@@ -12,7 +12,7 @@ from datetime import date
 from itertools import accumulate
 from operator import sub
 
-from pydantic_core import from_json
+from msgspec.json import decode
 
 from kwartier.domain.inputs import Register
 from kwartier.domain.metering.series import Kind, Series
@@ -91,7 +91,7 @@ def unpack_totals(packed: str, day: date) -> DayTotals:
 
 
 def unpack_all_totals(packed: Mapping[date, str]) -> dict[date, DayTotals]:
-    days = zip(packed, from_json(f"[{','.join(packed.values())}]"), strict=True)
+    days = zip(packed, decode(f"[{','.join(packed.values())}]"), strict=True)
     totals_of, value_of = DayTotals._make, MarketValue._make
     return {
         day: totals_of((day, imported, exported, value and value_of(value), unmeasured, _QUALITIES[quality], basis))

@@ -2,18 +2,17 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from datetime import date
 
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import Struct
 from kwartier.storage import aws, files, intervals
 from kwartier.storage.holders import HOLDERS, Holder
 from kwartier.storage.intervals import Days
 from kwartier.storage.tables import IntervalsItem, Keyed, SessionsItem
 
 
-@dataclass(frozen=True)
-class FileVersion:
+class FileVersion(Struct, frozen=True):
     key: str
     version_id: str
 

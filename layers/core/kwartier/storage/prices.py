@@ -1,18 +1,17 @@
 """Market prices and profiles, an item per series and day."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import date, datetime
 
 from kwartier.domain.inputs import ProfileDay
 from kwartier.domain.prices import DayPrices, PriceRecord
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import Struct
 from kwartier.storage.shelf import Shelf
 from kwartier.storage.tables import MarketItem
 
 
-@dataclass(frozen=True)
-class OwedReview:
+class OwedReview(Struct, frozen=True):
     """Written before past days change, and removed once the contracts have been told."""
 
     commodity: Commodity
@@ -31,7 +30,7 @@ def _keys(period: Period) -> tuple[str, str]:
 
 def versioned_records(series: str, period: Period) -> dict[date, tuple[PriceRecord, int]]:
     items = MarketItem.rows(f"{PRICES.kind}#{series}", *_keys(period)) if period else ()
-    found = ((PRICES.adapter.validate_json(item["body"]["S"]), int(item["version"]["N"])) for item in items)
+    found = ((PRICES.codec.read(item["body"]["S"]), int(item["version"]["N"])) for item in items)
     return {record.day: (record, version) for record, version in found}
 
 

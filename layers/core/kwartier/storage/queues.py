@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from kwartier import settings
-from kwartier.storage import aws
+from kwartier.storage import aws, codec
 from kwartier.storage.messages import Message
 
 _BATCH = 10
@@ -26,7 +26,9 @@ def send(messages: Iterable[Message]) -> None:
 
 
 def _send_batch(queue: str, batch: list[Message]) -> None:
-    entries = [{"Id": str(place), "MessageBody": message.model_dump_json()} for place, message in enumerate(batch)]
+    entries = [
+        {"Id": str(place), "MessageBody": codec.compact(message).decode()} for place, message in enumerate(batch)
+    ]
     for _ in range(_ATTEMPTS):
         # A batch is answered with HTTP 200 even when some of its entries failed.
         reply = aws.client("sqs").send_message_batch(QueueUrl=settings.required(f"{queue}_QUEUE"), Entries=entries)

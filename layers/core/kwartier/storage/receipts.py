@@ -4,7 +4,7 @@ from datetime import date
 from hashlib import sha256
 
 from kwartier.domain.contract import Contract
-from kwartier.storage import writes
+from kwartier.storage import codec, writes
 from kwartier.storage.shelf import Shelf
 from kwartier.storage.tables import AccountsItem, RecordsItem
 
@@ -24,7 +24,7 @@ def issue(contract_id: str, content: str, day: date) -> writes.Write:
 
 def row_content(row: Contract) -> str:
     """Without defaults, so that a column which a later release adds does not make the row a new one."""
-    return ROWS.adapter.dump_json(row, exclude_defaults=True).decode()
+    return codec.compact(codec.without_defaults(row)).decode()
 
 
 def last_row(contract_id: str) -> Contract | None:

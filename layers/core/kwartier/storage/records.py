@@ -1,17 +1,34 @@
 """What is written once per contract and never changed: documents, ledger entries and history."""
 
-from typing import Annotated
-
-from pydantic import Field
-
 from kwartier.domain.account import Event
-from kwartier.domain.documents import Document, Statement
+from kwartier.domain.documents import Document, Notice, Statement
 from kwartier.domain.inputs import ProfitShare
 from kwartier.domain.ledger import Entry
+from kwartier.domain.values import Struct
+from kwartier.storage.codec import Codec, indented
 from kwartier.storage.shelf import Shelf
 from kwartier.storage.tables import RecordsItem
 
-DOCUMENTS = Shelf[Document](RecordsItem, "document", Annotated[Document, Field(discriminator="kind")])
+
+class _Kind(Struct):
+    kind: str
+
+
+class _DocumentCodec(Codec[Document]):
+    """A statement has several kinds, so `kind` cannot be the tag of a union."""
+
+    def __init__(self) -> None:
+        self._kind, self._notice, self._statement = (
+            Codec[_Kind](_Kind),
+            Codec[Notice](Notice),
+            Codec[Statement](Statement),
+        )
+
+    def read(self, text: str | bytes) -> Document:
+        return (self._notice if self._kind.read(text).kind == "notice" else self._statement).read(text)
+
+
+DOCUMENTS = Shelf[Document](RecordsItem, "document", _DocumentCodec())
 LEDGER = Shelf[Entry](RecordsItem, "ledger", Entry)
 HISTORY = Shelf[Event](RecordsItem, "history", Event)
 PROFIT_SHARES = Shelf[ProfitShare](RecordsItem, "profit-share", ProfitShare)
@@ -46,4 +63,4 @@ def history(contract_id: str) -> list[Event]:
 
 
 def as_json(found: Document) -> bytes:
-    return DOCUMENTS.adapter.dump_json(found, indent=2)
+    return indented(found)

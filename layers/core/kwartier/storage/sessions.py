@@ -3,17 +3,16 @@
 DynamoDB may take days to remove an expired item, so every read checks the expiry itself.
 """
 
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from hashlib import sha256
 
+from kwartier.domain.values import Struct
 from kwartier.storage import writes
 from kwartier.storage.shelf import Shelf
 from kwartier.storage.tables import SessionsItem
 
 
-@dataclass(frozen=True, kw_only=True)
-class Grant:
+class Grant(Struct, frozen=True, kw_only=True):
     """What a link or a session gives access to."""
 
     contract: str
@@ -29,8 +28,7 @@ class Grant:
     rate_limited: bool = True
 
 
-@dataclass(frozen=True)
-class Tally:
+class Tally(Struct, frozen=True):
     count: int
     until: datetime
 

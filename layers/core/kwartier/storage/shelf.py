@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
-from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from pydantic import TypeAdapter
-
 from kwartier.storage import writes
+from kwartier.storage.codec import Codec, compact
 from kwartier.storage.tables import Item, check_format
 
 T = TypeVar("T")
@@ -19,11 +17,7 @@ class Shelf(Generic[T]):
     def __init__(self, table: type[Item], kind: str, value_type: Any) -> None:
         self.table = table
         self.kind = kind
-        self._value_type = value_type
-
-    @cached_property
-    def adapter(self) -> TypeAdapter[T]:
-        return TypeAdapter(self._value_type)
+        self.codec: Codec[T] = value_type if isinstance(value_type, Codec) else Codec(value_type)
 
     def address(self, key: str, *, owner: str = "") -> Item:
         """An item with only its keys, as a delete needs it."""
@@ -31,13 +25,13 @@ class Shelf(Generic[T]):
 
     def item(self, key: str, value: T, *, owner: str = "", expires: datetime | None = None) -> Item:
         item = self.address(key, owner=owner)
-        item.body = self.adapter.dump_json(value).decode()
+        item.body = compact(value).decode()
         item.expires = int(expires.timestamp()) if expires else None
         return item
 
     def value(self, item: Item) -> T:
         check_format(int(item.format))
-        return self.adapter.validate_json(item.body or "null")
+        return self.codec.read(item.body or "null")
 
     def versioned(self, key: str, *, owner: str = "") -> tuple[T | None, int]:
         """The value and its version, or `None` and 0."""

@@ -1,6 +1,5 @@
 """What bank statements have told: the days that they cover, and what became of each movement."""
 
-from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Literal
@@ -8,6 +7,7 @@ from typing import Literal
 from kwartier.domain.bank import Movement, Page
 from kwartier.domain.coverage import Coverage, Span
 from kwartier.domain.money import ZERO
+from kwartier.domain.values import Struct
 from kwartier.storage import payment_lists, work, writes
 from kwartier.storage.shelf import Shelf
 from kwartier.storage.tables import AccountsItem
@@ -16,8 +16,7 @@ from kwartier.storage.tables import AccountsItem
 UNMATCHED = "unmatched_payment"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Receipt:
+class Receipt(Struct, frozen=True, kw_only=True):
     """The permanent guard against booking a movement twice. Once closed, it holds no name or account."""
 
     state: Literal["waiting", "unmatched", "booked", "dismissed"]
@@ -29,8 +28,7 @@ class Receipt:
     note: str = ""
 
 
-@dataclass(frozen=True)
-class Pages:
+class Pages(Struct, frozen=True):
     spans: dict[int, Span]
     last: int | None = None
 

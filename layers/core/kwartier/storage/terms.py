@@ -1,9 +1,9 @@
 """Uploaded terms. Every version stays in the documents bucket, so a welcome keeps the text that it was sent with."""
 
-from dataclasses import dataclass
 from hashlib import sha256
 
 from kwartier.domain.inputs import TermsFile
+from kwartier.domain.values import Struct
 from kwartier.storage import files
 from kwartier.storage.shelf import Shelf
 from kwartier.storage.tables import MarketItem
@@ -11,8 +11,7 @@ from kwartier.storage.tables import MarketItem
 MEDIA_TYPES = {"md": "text/markdown", "txt": "text/plain", "pdf": "application/pdf"}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Stored:
+class Stored(Struct, frozen=True, kw_only=True):
     name: str
     #: Without the dot.
     suffix: str

@@ -1,19 +1,18 @@
 """The sharded index by which work is found. It may lag, so whoever acts on an entry reads the item again."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date
 from zlib import crc32
 
 from kwartier import settings
+from kwartier.domain.values import Struct
 from kwartier.storage.tables import AccountsItem, Item
 
 #: Every account, by the day on which it next needs attention, and all mail that is still to be sent.
 DUE = "due"
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(Struct, frozen=True):
     kind: str
     owner: str
     key: str

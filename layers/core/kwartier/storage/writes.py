@@ -3,13 +3,13 @@
 import random
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import TypeVar
 
 from pynamodb.exceptions import DeleteError, PutError, TransactWriteError
 from pynamodb.expressions.condition import Condition
 from pynamodb.transactions import TransactWrite
 
+from kwartier.domain.values import Struct
 from kwartier.storage.tables import Keyed, SharedConnection
 
 T = TypeVar("T")
@@ -30,14 +30,12 @@ class Conflict(Exception):
     """Nothing was written, because what was read has changed since, or the table was too busy."""
 
 
-@dataclass(frozen=True)
-class Put:
+class Put(Struct, frozen=True):
     item: Keyed
     condition: Condition | None = None
 
 
-@dataclass(frozen=True)
-class Delete:
+class Delete(Struct, frozen=True):
     item: Keyed
     condition: Condition | None = None
 

@@ -1,17 +1,15 @@
 """Two periods' costs side by side, with what explains the difference."""
 
-from dataclasses import dataclass, replace
-
 from kwartier.domain.account import Account
 from kwartier.domain.cost_change import CostChange, cost_change
 from kwartier.domain.lines import Totals
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import Struct, replace
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.insight import Costs, Known
 
 
-@dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Comparison(Struct, frozen=True, kw_only=True):
     before: Costs
     after: Costs
     change: CostChange

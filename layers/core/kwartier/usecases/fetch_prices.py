@@ -1,13 +1,13 @@
 """Fetch the newest prices and those of missed days from every feed, and say whether any are late."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import date, datetime, time
 
 from kwartier import settings
 from kwartier.domain.inputs import Quotes
 from kwartier.domain.prices import PriceRecord, series_name
 from kwartier.domain.time import AMSTERDAM, DAY, Commodity, Period, local_day
+from kwartier.domain.values import Struct
 from kwartier.storage import flags, prices
 from kwartier.usecases import price_sources
 from kwartier.usecases.price_sources import Source
@@ -19,8 +19,7 @@ BACKFILL_DAYS = 62
 TOMORROW_DUE = time(17)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Fetched:
+class Fetched(Struct, frozen=True, kw_only=True):
     #: New or changed days, counted per source and commodity.
     stored_days: int
     #: 1 while electricity cannot be billed for today or, once they are due, for tomorrow.

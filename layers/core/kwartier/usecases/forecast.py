@@ -1,7 +1,6 @@
 """What a contract is expected to cost, and the advance that fits. It goes through settle like every other amount."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -17,6 +16,7 @@ from kwartier.domain.schedule import advance_share
 from kwartier.domain.settle import Books, Settlement, UsageByDay
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import DAY, Commodity, Period, add_months
+from kwartier.domain.values import replace
 from kwartier.storage import prices
 from kwartier.storage.catalog import Catalog
 from kwartier.storage.intervals import Days

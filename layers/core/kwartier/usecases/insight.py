@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -15,6 +14,7 @@ from kwartier.domain.metering.volumes import DayVolumes
 from kwartier.domain.pricing import DayTotals, MarketValue
 from kwartier.domain.settle import NETTING_ENDS, Books, Settlement
 from kwartier.domain.time import DAY, Commodity, Period, add_months
+from kwartier.domain.values import Struct, replace
 from kwartier.storage.catalog import Catalog
 from kwartier.storage.intervals import Days
 from kwartier.usecases.forecast import year_outlook
@@ -22,8 +22,7 @@ from kwartier.usecases.forecast import year_outlook
 _NOTHING = MarketValue(0, 0, 0, 0, 0)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Costs:
+class Costs(Struct, frozen=True, kw_only=True):
     #: As far as there is data; empty where there is none.
     period: Period
     lines: tuple[Line, ...] = ()
@@ -36,8 +35,7 @@ class Costs:
     provisional: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class NettingEffect:
+class NettingEffect(Struct, frozen=True, kw_only=True):
     """The same days, prices and rates, settled both ways."""
 
     with_netting: Settlement

@@ -1,6 +1,5 @@
 """A customer's single intervals with their prices, to show or to download. It only reads the stored days."""
 
-from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -12,13 +11,13 @@ from kwartier.domain.prices import DayPrices, series_name
 from kwartier.domain.pricing import PricedDay, price_day
 from kwartier.domain.settle import Books
 from kwartier.domain.time import SLOTS_PER_HOUR, Commodity, Period, slot_start, slots_of
+from kwartier.domain.values import Struct
 from kwartier.storage import prices
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases import insight
 
 
-@dataclass(frozen=True, kw_only=True)
-class Interval:
+class Interval(Struct, frozen=True, kw_only=True):
     """A quarter-hour of electricity in kWh, or an hour of gas in m³ on the meter."""
 
     start: datetime

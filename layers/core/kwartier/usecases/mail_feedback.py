@@ -1,10 +1,10 @@
 """What SES reports back about a mail: it bounced, or its reader marked it as spam."""
 
 from contextlib import suppress
-from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
+from kwartier.domain.values import replace
 from kwartier.storage import accounts, feedback, mailer
 from kwartier.storage.accounts import Dossier
 

@@ -1,6 +1,5 @@
 """All-in prices for the chat and the portal: for a contract, or for a product when nobody is signed in."""
 
-from dataclasses import replace
 from datetime import date
 
 from kwartier.domain.all_in import BuildUp, Price, PriceDay, all_in_day, build_up, cheapest_block, mean
@@ -8,6 +7,7 @@ from kwartier.domain.contract import Contract, Facts
 from kwartier.domain.prices import DayPrices, series_name
 from kwartier.domain.product import Product
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import replace
 from kwartier.storage import prices
 from kwartier.storage.catalog import Catalog
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from http import HTTPStatus
@@ -12,6 +11,7 @@ from typing import TypeAlias
 from kwartier import settings
 from kwartier.domain.inputs import Quotes
 from kwartier.domain.time import DAY, Commodity, first_slot, slot_start
+from kwartier.domain.values import Struct
 from kwartier.formats.found import Found, Problem
 from kwartier.formats.prices import entsoe, read_entsoe, read_json
 from kwartier.storage import feeds
@@ -28,8 +28,7 @@ _ENTSOE_MAX_DAYS = 360
 _TIME_SERIES = re.compile(rb"<(?:\w+:)?TimeSeries[\s>]")
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(Struct, frozen=True):
     name: str
     commodity: Commodity
     #: Takes the days that are wanted, the most urgent first. It may give others too.

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import partial
 from uuid import uuid4
@@ -12,6 +11,7 @@ from kwartier import settings
 from kwartier.domain.inputs import Quotes, Refused
 from kwartier.domain.prices import PriceRecord, series_name
 from kwartier.domain.time import Commodity, Period, local_day
+from kwartier.domain.values import replace
 from kwartier.storage import flags, prices, writes
 from kwartier.usecases.fan_out import review_everyone
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
 from datetime import date, datetime
 from functools import partial
 
@@ -10,6 +9,7 @@ from kwartier import settings
 from kwartier.domain.inputs import Counters, Refused, Volumes
 from kwartier.domain.metering.series import Series, by_day, merged
 from kwartier.domain.time import SLOT_SECONDS, Period
+from kwartier.domain.values import replace
 from kwartier.storage import queues, writes
 from kwartier.storage.intervals import Days, StoredDay
 from kwartier.storage.messages import PriceReadings

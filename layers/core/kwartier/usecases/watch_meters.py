@@ -1,13 +1,13 @@
 """List the days to request again while P4 still has them, and flag the meters that need a person."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from datetime import date, datetime
 
 from kwartier.domain.account import Account
 from kwartier.domain.contract import Contract
 from kwartier.domain.silences import SILENT_DAYS, Silence, measured_slots, silences, silent_eans, watched_days
 from kwartier.domain.time import Period, local_day
+from kwartier.domain.values import Struct
 from kwartier.formats.p4.requests import write_requests
 from kwartier.storage import accounts, files, intervals
 from kwartier.storage.accounts import Dossier
@@ -16,8 +16,7 @@ SILENT = "silent_meter"
 REJECTED = "rejected_request"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Watched:
+class Watched(Struct, frozen=True, kw_only=True):
     #: Connections without any reading for `SILENT_DAYS` days.
     silent: int
     #: Connections with a rejection that will not pass by itself.

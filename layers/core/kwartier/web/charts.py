@@ -1,9 +1,10 @@
 """Where a bar chart's parts go, in percentages: the chart then fits any screen, and its text keeps its size."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Literal
+
+from kwartier.domain.values import Struct
 
 Tone = Literal["plain", "soft", "now"]
 
@@ -11,8 +12,7 @@ _MOST_STEPS = 4
 _THINNEST = 0.6
 
 
-@dataclass(frozen=True, kw_only=True)
-class Bar:
+class Bar(Struct, frozen=True, kw_only=True):
     #: All about it in words.
     title: str
     #: Under the axis; most bars of a crowded chart have none.
@@ -26,22 +26,19 @@ class Bar:
     url: str = ""
 
 
-@dataclass(frozen=True)
-class Shape:
+class Shape(Struct, frozen=True):
     kind: str
     top: float
     height: float
 
 
-@dataclass(frozen=True)
-class Column:
+class Column(Struct, frozen=True):
     bar: Bar
     left: float
     shapes: tuple[Shape, ...]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Plot:
+class Plot(Struct, frozen=True, kw_only=True):
     columns: tuple[Column, ...]
     #: Of a column, and of the gap on either side of its bar.
     width: float

@@ -1,7 +1,6 @@
 """`POST /{brand}/chat`: a message in, a reply out, both as JSON."""
 
 import json
-from dataclasses import asdict
 from typing import Any
 
 from aws_lambda_powertools.event_handler import Response
@@ -10,6 +9,7 @@ from aws_lambda_powertools.utilities.typing import LambdaContext
 from kwartier import chat
 from kwartier.chat.understanding import LONGEST_MESSAGE
 from kwartier.domain.contract import Language
+from kwartier.storage import codec
 from kwartier.web import limits, tokens
 from kwartier.web.refusals import Refusal
 from kwartier.web.routing import Reply, Route, resolver
@@ -40,7 +40,7 @@ def _answer(visit: Visit) -> Reply:
     if visit.session or tokens.CSRF_HEADER in visit.event.headers:
         visit.check_csrf(visit.event.headers.get(tokens.CSRF_HEADER, ""))
     reply = ask(visit, message=_text(sent, "message"), topic=_text(sent, "topic"))
-    answer = asdict(reply) | {"signed_in": visit.session is not None}
+    answer = codec.plain(reply) | {"signed_in": visit.session is not None}
     if sent.get("html") is True:
         from kwartier.web.rendering import chat_reply
 
@@ -72,7 +72,7 @@ def _refuse(refusal: Refusal, visit: Visit | None, language: Language) -> Reply:
 
 
 def _json(status: int, content: dict[str, Any]) -> Reply:
-    return Response(status, _JSON, json.dumps(content, default=str))
+    return Response(status, _JSON, json.dumps(content))
 
 
 ROUTES = (Route("POST", "/chat", _answer, public=True, takes_json=True),)

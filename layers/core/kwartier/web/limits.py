@@ -1,10 +1,10 @@
 """How much and how often. API Gateway throttles the whole API; these keep one caller from using that up."""
 
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from ipaddress import ip_address, ip_network
 from math import ceil
 
+from kwartier.domain.values import Struct
 from kwartier.storage import sessions
 from kwartier.web.refusals import Refusal
 
@@ -12,8 +12,7 @@ from kwartier.web.refusals import Refusal
 LARGEST_BODY = 32_768
 
 
-@dataclass(frozen=True)
-class Limit:
+class Limit(Struct, frozen=True):
     name: str
     most: int
     window: timedelta

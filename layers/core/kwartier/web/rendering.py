@@ -1,7 +1,6 @@
 """Pages from `templates/portal/`. Every value is escaped."""
 
 import re
-from dataclasses import replace
 from datetime import datetime
 from functools import cache
 from itertools import groupby
@@ -17,6 +16,7 @@ from kwartier.documents import formatting
 from kwartier.documents.environment import environment
 from kwartier.domain.contract import Language
 from kwartier.domain.time import AMSTERDAM
+from kwartier.domain.values import replace
 from kwartier.resources import TEMPLATES
 from kwartier.web import assets, tokens
 from kwartier.web.charts import Bar, Plot, plot

@@ -1,7 +1,6 @@
 """What every request passes, whichever its route: the brand, the session, CSRF, and the headers of the reply."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
 from urllib.parse import unquote
@@ -11,6 +10,7 @@ from aws_lambda_powertools.utilities.data_classes import APIGatewayProxyEventV2
 
 from kwartier import clock
 from kwartier.domain.contract import Language
+from kwartier.domain.values import Struct
 from kwartier.lambdas.observe import count, logger
 from kwartier.storage.catalog import Catalog, UnknownProduct
 from kwartier.web.refusals import Refusal
@@ -36,8 +36,7 @@ HEADERS = {
 _LONGEST_PART = 200
 
 
-@dataclass(frozen=True)
-class Route:
+class Route(Struct, frozen=True):
     method: Literal["GET", "POST"]
     #: What follows `/<brand>`. Its `<variables>` go to `answer` by name.
     path: str

@@ -1,12 +1,12 @@
 """Links and sessions. Each is for one contract, at one brand, for as long as its e-mail address stays the same."""
 
-from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from kwartier.domain.account import Account
 from kwartier.domain.contract import Contract
 from kwartier.domain.product import Brand
 from kwartier.domain.time import local_day
+from kwartier.domain.values import Struct, replace
 from kwartier.storage import accounts, lookups, records, sessions
 from kwartier.storage.catalog import Catalog
 from kwartier.storage.sessions import LINKS, SESSIONS, Grant
@@ -19,15 +19,13 @@ SESSION_LASTS = timedelta(hours=12)
 _RENEW_AFTER = timedelta(minutes=5)
 
 
-@dataclass(frozen=True)
-class Session:
+class Session(Struct, frozen=True):
     token: str
     grant: Grant
     account: Account
 
 
-@dataclass(frozen=True)
-class ChatAccess:
+class ChatAccess(Struct, frozen=True):
     """Post JSON to `path` with these `headers`."""
 
     path: str

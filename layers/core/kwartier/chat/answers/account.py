@@ -1,7 +1,6 @@
 """The asker's contract, balance and advance."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 from kwartier.chat import labels
 from kwartier.chat.asker import Asker
@@ -11,6 +10,7 @@ from kwartier.chat.wording import say
 from kwartier.domain.documents import Outlook
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import Period
+from kwartier.domain.values import replace
 from kwartier.storage import records
 
 

@@ -1,6 +1,5 @@
 """What a period cost, and why it differs from another."""
 
-from dataclasses import replace
 from decimal import Decimal
 
 from kwartier.chat.answers import periods
@@ -14,6 +13,7 @@ from kwartier.domain.documents import Statement
 from kwartier.domain.lines import GROUPS, Totals
 from kwartier.domain.settle import NETTING_ENDS
 from kwartier.domain.time import DAY, Commodity, Period
+from kwartier.domain.values import asdict, replace
 from kwartier.storage import records
 from kwartier.usecases.cost_comparison import compare_costs, only
 from kwartier.usecases.insight import Costs, Known
@@ -73,11 +73,11 @@ def compared(asker: Asker, question: Question) -> Answer | None:
     if found is None:
         return None
     across = (before.start < NETTING_ENDS) != (after.start < NETTING_ENDS) and bool(found.after.usage.export_kwh)
-    answer = say(asker, question.topic, "cost_change", **vars(found), commodity=commodity, across_netting=across)
+    answer = say(asker, question.topic, "cost_change", **asdict(found), commodity=commodity, across_netting=across)
     title, *names = words("cost_change_chart", asker.language).splitlines()
     bars = (
         Bar(label=name, value=part, title=f"{name}: {formatting.money(part, asker.language)}")
-        for name, part in zip(names, vars(found.change).values(), strict=True)
+        for name, part in zip(names, asdict(found.change).values(), strict=True)
     )
     return replace(answer, chart=Chart(title=title, bars=tuple(bars)))
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -13,6 +12,7 @@ from kwartier.domain import renewal
 from kwartier.domain.metering.volumes import Quality
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import DAY, Commodity, Period, days_in_year
+from kwartier.domain.values import replace
 
 Figures = dict[str, Any]
 _RECENT_DAYS = 30

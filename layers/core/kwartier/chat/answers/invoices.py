@@ -1,7 +1,6 @@
 """One invoice line by line, and when the next one comes."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -13,6 +12,7 @@ from kwartier.domain import schedule
 from kwartier.domain.account import HELD
 from kwartier.domain.documents import Statement
 from kwartier.domain.time import Period
+from kwartier.domain.values import replace
 from kwartier.storage import records
 
 _KINDS = {

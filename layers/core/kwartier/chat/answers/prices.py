@@ -1,7 +1,6 @@
 """All-in prices, and the cheapest moment to use power."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from itertools import groupby
 
@@ -12,6 +11,7 @@ from kwartier.chat.understanding import Flag
 from kwartier.chat.wording import clock, price, say, words
 from kwartier.domain.all_in import Price, PriceDay, cheapest_block, mean
 from kwartier.domain.time import AMSTERDAM, DAY, Commodity, Period, day_of_slot, local_day, slot_of
+from kwartier.domain.values import replace
 from kwartier.usecases.price_insight import price_days
 
 #: The night that follows a day, unless that day is still to come.

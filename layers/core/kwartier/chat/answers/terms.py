@@ -1,6 +1,5 @@
 """Answers about the terms: the product's facts, what they mean for this contract, and the passage."""
 
-from dataclasses import replace
 from typing import Any
 
 from kwartier.chat import labels
@@ -14,6 +13,7 @@ from kwartier.chat.turn import Action, Answer, Question
 from kwartier.chat.understanding import Reading, Topic, language_of
 from kwartier.chat.wording import say, words
 from kwartier.domain.time import Commodity
+from kwartier.domain.values import replace
 
 #: The change to offer after an answer.
 _OFFERS: dict[Topic, Action] = {

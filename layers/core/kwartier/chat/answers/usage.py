@@ -1,7 +1,6 @@
 """How much was used and fed in. It needs no prices, so it is answered while a bill is held too."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -16,14 +15,14 @@ from kwartier.domain.documents import Usage
 from kwartier.domain.money import thousandths
 from kwartier.domain.pricing import DayTotals
 from kwartier.domain.time import DAY, Commodity, Period
+from kwartier.domain.values import Struct, replace
 from kwartier.usecases.insight import day_totals
 
 _MOST_DAILY_BARS = 35
 _LEAST_BARS = 3
 
 
-@dataclass(frozen=True)
-class Metered:
+class Metered(Struct, frozen=True):
     stored: Mapping[Commodity, Mapping[date, DayTotals]]
 
     @property

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
 from unicodedata import normalize
+
+from kwartier.domain.values import Struct
 
 _BULLET = re.compile(r"(?:[-*•–o]|\d{1,2}[.)])\s+")
 _LINK = re.compile(r"\[([^][]{1,200})\]\([^()]{0,300}\)")
@@ -16,8 +17,7 @@ _PASSAGE = 450
 _LIST_PASSAGE = 900
 
 
-@dataclass(frozen=True, slots=True)
-class Sentence:
+class Sentence(Struct, frozen=True):
     text: str
     #: In lower case without accents, as is the heading above it.
     folded: str
@@ -26,8 +26,7 @@ class Sentence:
     clause: int
 
 
-@dataclass(frozen=True, eq=False)
-class Document:
+class Document(Struct, frozen=True, eq=False):
     sentences: tuple[Sentence, ...]
     #: Only of a Dutch text can the chat tell what it leaves unsaid.
     is_dutch: bool

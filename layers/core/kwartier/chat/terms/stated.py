@@ -6,12 +6,12 @@ wins, and the passage goes with the answer, so a customer can check it.
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 from kwartier.chat.terms.document import Document
 from kwartier.domain.terms import Terms
+from kwartier.domain.values import replace
 
 _COUNTS = {"twee": 2, "drie": 3, "vier": 4, "vijf": 5, "zes": 6, "acht": 8, "twaalf": 12, "dertien": 13, "dertig": 30}
 _COUNT = rf"\b(\d{{1,3}}|{'|'.join(_COUNTS)})"

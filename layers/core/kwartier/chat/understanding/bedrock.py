@@ -6,7 +6,6 @@ returns is checked here as if a stranger had sent it.
 
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -19,6 +18,7 @@ from kwartier import settings
 from kwartier.chat.understanding.reading import Slots
 from kwartier.chat.understanding.topics import MEANINGS, Topic
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import Struct
 
 CONNECT_SECONDS = 1
 READ_SECONDS = 3
@@ -67,8 +67,7 @@ class _Reply(BaseModel):
         return Slots(periods=periods, day=first_day, commodity=self.commodity, amount=self.euros, minutes=self.minutes)
 
 
-@dataclass(frozen=True, slots=True)
-class BedrockModel:
+class BedrockModel(Struct, frozen=True):
     client: Any
     model_id: str
 

@@ -2,18 +2,17 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import date
 
 from kwartier.chat.understanding.date_words import LAST, NEXT
 from kwartier.domain.time import DAY, Period, add_months
+from kwartier.domain.values import Struct
 
 #: By the first letter of the unit: maand, kwartaal, quarter, jaar, year.
 _MONTHS_IN = {"m": 1, "k": 3, "q": 3, "j": 12, "y": 12}
 
 
-@dataclass(frozen=True, slots=True)
-class Viewpoint:
+class Viewpoint(Struct, frozen=True):
     today: date
     #: Whether "maart" is the next March, or the latest.
     ahead: bool

@@ -1,7 +1,6 @@
 """From a whole message to its readings: rules first, then the classifier, then the optional model."""
 
 import re
-from dataclasses import replace
 from datetime import date
 from typing import Protocol
 
@@ -14,6 +13,7 @@ from kwartier.chat.understanding.text import plain, words_of
 from kwartier.chat.understanding.topics import Topic
 from kwartier.chat.understanding.verdict import Verdict
 from kwartier.domain.contract import Language
+from kwartier.domain.values import replace
 
 #: Characters beyond this are not read.
 LONGEST_MESSAGE = 2000

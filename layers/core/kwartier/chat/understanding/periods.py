@@ -1,13 +1,13 @@
 """Finds the dates in a message, and joins them into ranges."""
 
 import re
-from dataclasses import dataclass, replace
 from datetime import date
 
 from kwartier.chat.understanding.date_forms import FORMS
 from kwartier.chat.understanding.date_math import Viewpoint, unit_around
 from kwartier.chat.understanding.date_words import MONTHS, UNTIL
 from kwartier.domain.time import Period, add_months
+from kwartier.domain.values import Struct, replace
 
 _RANGE = re.compile(rf" ?(?:{UNTIL}) ?(?:the )?")
 _COMPARING = re.compile(r"verschil|vergel|difference|compar")
@@ -19,8 +19,7 @@ _END_OF_THIS = re.compile(r"\b(?:einde? (?:van (?:de|het)|vd|v/d)|end of the) (m
 _TAKES_EFFECT = re.compile(r"\b(?:per|vanaf|ingang van|ingaande|as of|from|effective)(?: \w+){0,3} $")
 
 
-@dataclass(frozen=True, slots=True)
-class Dates:
+class Dates(Struct, frozen=True):
     periods: tuple[Period, ...]
     #: The day after "per", or else the first one named: a period's first day, or its last after "eind".
     day: date | None
@@ -30,8 +29,7 @@ class Dates:
     impossible: bool
 
 
-@dataclass(frozen=True, order=True, slots=True)
-class _Mention:
+class _Mention(Struct, frozen=True, order=True):
     start: int
     end: int
     period: Period

@@ -1,6 +1,5 @@
 """What is understood of one question."""
 
-from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
 from enum import StrEnum, auto
@@ -8,6 +7,7 @@ from enum import StrEnum, auto
 from kwartier.chat.understanding.topics import Topic
 from kwartier.domain.contract import Language
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import Struct
 
 
 class Flag(StrEnum):
@@ -37,8 +37,7 @@ class Flag(StrEnum):
     IMPOSSIBLE_DATE = auto()  # 31 februari: ask again, do not fall back on a default
 
 
-@dataclass(frozen=True, slots=True)
-class Slots:
+class Slots(Struct, frozen=True):
     #: In the order of the message. "Dit jaar" is the whole year: cut it to the days that have data.
     periods: tuple[Period, ...] = ()
     #: The day on which something should happen. Without a year it is the next such day, unless the tense is past.
@@ -57,8 +56,7 @@ class Slots:
     flags: frozenset[Flag] = frozenset()
 
 
-@dataclass(frozen=True, slots=True)
-class Reading:
+class Reading(Struct, frozen=True):
     text: str
     topic: Topic
     sure: bool

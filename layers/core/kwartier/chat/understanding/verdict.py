@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from math import inf
 
 from kwartier.chat.understanding.sentences import rules_out_cancelling
 from kwartier.chat.understanding.text import words_of
 from kwartier.chat.understanding.topics import Topic
+from kwartier.domain.values import Struct
 
 #: Sure takes this lead over the runner-up, and this score. `training/measure.py --folds` shows what others would give.
 SURE_LEAD = 0.4
@@ -18,8 +18,7 @@ ALONE_LEAD = 0.6
 _SMALL_TALK = (Topic.GREETING, Topic.THANKS, Topic.OUT_OF_SCOPE)
 
 
-@dataclass(frozen=True, slots=True)
-class Verdict:
+class Verdict(Struct, frozen=True):
     topic: Topic
     candidates: tuple[Topic, ...]
     score: float

@@ -6,6 +6,7 @@ from collections import Counter
 from kwartier import clock
 from kwartier.cli.operator.output import Shown, Table, counted
 from kwartier.domain.documents import Usage
+from kwartier.domain.values import asdict
 from kwartier.storage import dead_letters
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.back_office.audit import audit_contract
@@ -24,7 +25,7 @@ def audit(args: Namespace) -> Shown:
         contracts, invoices = contracts + 1, invoices + result.invoices
         received = sum((volume.received for volume in result.volumes), received)
         billed = sum((volume.billed for volume in result.volumes), billed)
-        findings += [{"contract": contract_id} | vars(finding) for finding in result.findings]
+        findings += [{"contract": contract_id} | asdict(finding) for finding in result.findings]
     verdicts = Counter(finding["verdict"] for finding in findings)
     busy = any(each.waiting or each.in_flight or each.dead for each in map(dead_letters.depth, _FEEDING_REVIEWS))
     rows = [tuple(finding.values()) for finding in sorted(findings, key=lambda finding: finding["verdict"] != "fault")]

@@ -4,13 +4,13 @@ import os
 from argparse import Namespace
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple, fields
 from decimal import Decimal
 from pathlib import Path
 
 from kwartier.cli.operator.output import Shown, Table
 from kwartier.cli.operator.saving import saving
 from kwartier.domain.money import ZERO
+from kwartier.domain.values import astuple, fields
 from kwartier.formats import spreadsheet
 from kwartier.formats.spreadsheet import Cell
 from kwartier.usecases.back_office import bookkeeping

@@ -13,6 +13,7 @@ from kwartier.domain.account import Account
 from kwartier.domain.documents import Document, Notice, Statement
 from kwartier.domain.inputs import Change
 from kwartier.domain.time import local_day
+from kwartier.domain.values import asdict
 from kwartier.storage import accounts, erasures, outbox
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases import contracts, payments
@@ -103,7 +104,7 @@ def _standing(account: Account, today: date) -> Iterator[Table]:
     contract, customer, facts = account.contract, account.contract.customer, account.contract.facts_on(today)
     details = {
         "Customer": f"{customer.name} <{customer.email}>",
-        "Address": ", ".join(filter(None, vars(customer.address).values())),
+        "Address": ", ".join(filter(None, asdict(customer.address).values())),
         "Product": f"{facts.product} ({contract.segment})",
         "Supply": f"{contract.first_day} to {contract.last_day or 'no last day'}",
         "EAN": ", ".join(f"{ean} ({commodity})" for commodity, ean in contract.eans.items()),

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from kwartier.cli.calls import WrongCall
 from kwartier.cli.operator.output import Shown, Table, counted
+from kwartier.domain.values import asdict
 from kwartier.formats import limits
 from kwartier.formats.inbox import KINDS, kind_of
 from kwartier.local import inbox_folder
@@ -111,7 +112,7 @@ def _shown(outcomes: list[Outcome]) -> Shown:
         _rows("Notes", [note for each in outcomes for note in each.notes]),
         "Not every report is there yet. Look again with `reports`, and for dead letters with `status`." * unfinished,
     ]
-    return Shown({"reports": [vars(each) | {"complete": each.is_complete} for each in outcomes]}, blocks)
+    return Shown({"reports": [asdict(each) | {"complete": each.is_complete} for each in outcomes]}, blocks)
 
 
 def _result(outcome: Outcome) -> str:

@@ -4,19 +4,18 @@ import json
 import shutil
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from itertools import zip_longest
 
 from kwartier.domain.time import AMSTERDAM
+from kwartier.domain.values import Struct
 
 _GAP = "  "
 _NARROWEST_LAST_COLUMN = 40
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(Struct, frozen=True):
     """Left out when it has no rows. The last column wraps."""
 
     headings: Sequence[str]
@@ -24,8 +23,7 @@ class Table:
     title: str = ""
 
 
-@dataclass(frozen=True)
-class Shown:
+class Shown(Struct, frozen=True):
     #: What `--json` prints.
     data: object
     blocks: Sequence[str | Table]
@@ -34,9 +32,9 @@ class Shown:
 
 def show(shown: Shown, *, as_json: bool) -> None:
     if as_json:
-        from pydantic_core import to_jsonable_python
+        from kwartier.storage import codec
 
-        print(json.dumps(to_jsonable_python(shown.data), indent=2))
+        print(json.dumps(codec.plain(shown.data), indent=2))
     else:
         print(as_text(shown.blocks))
 

@@ -7,6 +7,7 @@ from kwartier import clock
 from kwartier.cli.calls import WrongCall
 from kwartier.cli.operator.output import Shown, Table, counted
 from kwartier.domain.time import local_day
+from kwartier.domain.values import asdict
 from kwartier.storage import dead_letters
 from kwartier.usecases.back_office import attention
 from kwartier.usecases.back_office.status import status as read_status
@@ -77,7 +78,9 @@ def _flags(kinds: tuple[str, ...], otherwise: str) -> Shown:
         Table(("Key", "Since", "Reason"), [(flag.key, flag.since, flag.reason) for flag in group], _heading(kind))
         for kind, group in groupby(found, lambda flag: flag.kind)
     ]
-    return Shown({"flags": [vars(flag) | vars(attention.KINDS[flag.kind]) for flag in found]}, tables or [otherwise])
+    return Shown(
+        {"flags": [asdict(flag) | asdict(attention.KINDS[flag.kind]) for flag in found]}, tables or [otherwise]
+    )
 
 
 def _heading(kind: str) -> str:

@@ -1,10 +1,10 @@
 """Which readings of one meter's register can be believed."""
 
 import re
-from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
 from kwartier.domain.time import Commodity
+from kwartier.domain.values import Struct, field
 
 Point = tuple[int, int]
 
@@ -27,16 +27,14 @@ def most_per_slot(commodity: Commodity, capacity: str | None) -> int:
     return per_hour * _MARGIN_PERCENT // 400
 
 
-@dataclass
-class Judged:
+class Judged(Struct):
     #: Within a run any two counters may be subtracted. Between runs, nothing is known.
     runs: list[list[Point]] = field(default_factory=list)
     #: The slots of readings that were not believed, or at which the counter started anew.
     set_aside: list[int] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
-class Plausible:
+class Plausible(Struct, frozen=True):
     limit: int
     #: Up to this slot the meter is one that turns backwards under solar panels.
     may_fall_until: int = 0

@@ -1,7 +1,6 @@
 """Fill what was not measured: spread the totals that are known, and estimate the rest."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
@@ -12,6 +11,7 @@ from kwartier.domain.metering.track import UNKNOWN, Span, Track, in_days
 from kwartier.domain.metering.volumes import Basis, DayVolumes, Quality
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import DAY, Commodity, Period, day_of_slot, first_slot, slots_of
+from kwartier.domain.values import Struct, field
 
 HISTORY_DAYS = 28
 _LEAST_HISTORY_DAYS = 7
@@ -22,8 +22,7 @@ _FINE = 1000
 History = dict[bool, list[int]]
 
 
-@dataclass
-class Filler:
+class Filler(Struct, dict=True):
     track: Track
     #: Only these days are the customer's own, so only they count as history.
     supply: Period

@@ -3,7 +3,6 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from itertools import chain, pairwise
 from operator import sub
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from kwartier.domain.metering.spreading import evenly
 from kwartier.domain.metering.track import UNKNOWN, Span, Track
 from kwartier.domain.metering.volumes import Quality
 from kwartier.domain.time import SLOTS_PER_HOUR
+from kwartier.domain.values import replace
 
 Mark = tuple[int, int, int]
 

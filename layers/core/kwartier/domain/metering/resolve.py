@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
@@ -17,12 +16,12 @@ from kwartier.domain.metering.volumes import DayVolumes, Flow, Quality
 from kwartier.domain.money import nearest
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import DAY, Commodity, Period, day_of_slot, first_slot, slots_of
+from kwartier.domain.values import Struct, field, replace
 
 _NO_FLOW = Flow((), b"")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Connection:
+class Connection(Struct, frozen=True, kw_only=True):
     """All that decides a connection's volumes, besides its readings."""
 
     contract: Contract
@@ -35,8 +34,7 @@ class Connection:
     own_days: Period | None = None
 
 
-@dataclass(frozen=True)
-class Resolved:
+class Resolved(Struct, frozen=True):
     #: Without the days of which a part is still unknown.
     days: dict[date, DayVolumes]
     #: The days on which a reading was not believed.

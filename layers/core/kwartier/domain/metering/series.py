@@ -5,13 +5,13 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from enum import IntEnum
 
 from kwartier.domain.inputs import Counters, Register, Volumes
 from kwartier.domain.metering.spreading import evenly
 from kwartier.domain.time import SLOT_SECONDS, SLOTS_PER_HOUR, day_of_slot, slots_of
+from kwartier.domain.values import Struct, field, replace
 
 
 class Kind(IntEnum):
@@ -24,8 +24,7 @@ class Kind(IntEnum):
     SPAN = 3
 
 
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Series:
+class Series(Struct, frozen=True, kw_only=True):
     """It is empty where a register was asked for, and gave no values."""
 
     kind: Kind

@@ -1,8 +1,8 @@
 """A contract with its products, tariffs and priced days: ready to say what any of its periods cost."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from itertools import groupby
 from typing import Literal
 
@@ -16,6 +16,7 @@ from kwartier.domain.settle.settlement import NETTING_ENDS, Settlement, all_spel
 from kwartier.domain.settle.spells import UsageByDay
 from kwartier.domain.tariffs import Tariffs
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import Struct, replace
 
 _QUALITY_NAMES: dict[Quality, Literal["spread", "estimated", "profile"]] = {
     Quality.PROFILE: "profile",
@@ -24,14 +25,16 @@ _QUALITY_NAMES: dict[Quality, Literal["spread", "estimated", "profile"]] = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
-class Books:
+class Books(Struct, frozen=True, kw_only=True, dict=True):
     contract: Contract
     products: Mapping[str, Product]
     tariffs: Tariffs
     usage: UsageByDay
     netting_ends: date = NETTING_ENDS
-    _settled: dict[Period, Settlement] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    @cached_property
+    def _settled(self) -> dict[Period, Settlement]:
+        return {}
 
     def settle(self, period: Period) -> Settlement:
         if period not in self._settled:

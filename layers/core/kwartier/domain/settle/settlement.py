@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -19,12 +18,12 @@ from kwartier.domain.settle.sheet import Sheet
 from kwartier.domain.settle.spells import Spell, UsageByDay, cut, mean_price, spells
 from kwartier.domain.tariffs import Tariffs
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import Struct, replace
 
 NETTING_ENDS = date(2027, 1, 1)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Settlement:
+class Settlement(Struct, frozen=True, kw_only=True):
     period: Period
     lines: tuple[Line, ...]
     usage: Usage

@@ -1,20 +1,19 @@
 """Exact amounts gathered per line, and rounded only when the lines are drawn."""
 
-from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
 from kwartier.domain.lines import Line, Unit, in_bill_order
 from kwartier.domain.money import cents, rounded
 from kwartier.domain.settle.exact import Sum
+from kwartier.domain.values import Struct, field
 
 _QUANTITY_PLACES = {"kWh": 3, "m3": 3, "month": 4, "day": 0}
 #: The code, whether VAT is due, and the detail.
 _Key = tuple[str, bool, tuple[tuple[str, str], ...]]
 
 
-@dataclass
-class _Sums:
+class _Sums(Struct):
     unit: Unit
     amount: Sum = field(default_factory=Sum)
     quantity: Sum = field(default_factory=Sum)

@@ -1,7 +1,6 @@
 """A period cut into spells: runs of days within one calendar year on which no fact, rate or tax changes."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 from itertools import pairwise
@@ -14,12 +13,12 @@ from kwartier.domain.product import Product, Rates
 from kwartier.domain.settle.exact import total
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import Commodity, Period, days_in_month
+from kwartier.domain.values import Struct
 
 UsageByDay = Mapping[Commodity, Mapping[date, DayTotals]]
 
 
-@dataclass(frozen=True)
-class Spell:
+class Spell(Struct, frozen=True):
     """Volumes are in kWh or m³ as metered, and values in euros at market or agreed prices."""
 
     period: Period

@@ -1,7 +1,6 @@
 """Energy tax in brackets, and the yearly reduction."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
 from typing import Literal
@@ -10,12 +9,12 @@ from kwartier.domain.settle.sheet import Sheet
 from kwartier.domain.settle.spells import Spell
 from kwartier.domain.tariffs import Held, Tariffs
 from kwartier.domain.time import days_in_year
+from kwartier.domain.values import Struct
 
 Tax = Literal["electricity", "gas"]
 
 
-@dataclass(frozen=True)
-class TaxPeriod:
+class TaxPeriod(Struct, frozen=True):
     """Spells in one calendar year under one set of rates."""
 
     tax: Tax

@@ -1,7 +1,6 @@
 """Bank statements in CAMT.053, versions .02 to .08."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
 from datetime import date, time
 from decimal import Decimal
 from typing import BinaryIO
@@ -9,6 +8,7 @@ from typing import BinaryIO
 from kwartier.domain.bank import BankStatement, Movement, Page
 from kwartier.domain.coverage import Span
 from kwartier.domain.time import DAY, Period
+from kwartier.domain.values import Struct, field, replace
 from kwartier.formats import identifiers, xml
 from kwartier.formats.bank import entries, fields
 from kwartier.formats.bank.fields import AGAIN, Faulty
@@ -18,8 +18,7 @@ from kwartier.formats.xml import Element
 _NOT_A_STATEMENT = "this is not a CAMT.053 statement; ask the bank for its end-of-day statements in that format"
 
 
-@dataclass
-class _Draft:
+class _Draft(Struct):
     line: int | None
     #: Without its movements; `None` if its heading cannot be read.
     statement: BankStatement | None = None

@@ -1,10 +1,10 @@
 """One entry of a CAMT statement as the transactions that it holds."""
 
-from dataclasses import replace
 from decimal import Decimal
 
 from kwartier.domain.bank import Movement
 from kwartier.domain.money import ZERO
+from kwartier.domain.values import replace
 from kwartier.formats import xml
 from kwartier.formats.bank import fields
 from kwartier.formats.bank.fields import Faulty, first

@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Iterable
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -10,6 +9,7 @@ from typing import Literal
 from kwartier.domain.bank import Movement
 from kwartier.domain.money import ZERO
 from kwartier.domain.time import Period
+from kwartier.domain.values import replace
 from kwartier.formats import xml
 from kwartier.formats.bank.building import add, add_amount, as_bytes, document
 from kwartier.formats.xml import Element

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -11,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 from kwartier.domain.inputs import Counters, Register, Rejection
 from kwartier.domain.money import nearest
 from kwartier.domain.time import AMSTERDAM, local_day
+from kwartier.domain.values import Struct
 from kwartier.formats import identifiers
 from kwartier.formats.found import Found, Problem
 from kwartier.formats.p4.readings import Readings, parse_stamp
@@ -38,8 +38,7 @@ class Column(NamedTuple):
     line: int | None
 
 
-@dataclass(frozen=True, slots=True)
-class Point:
+class Point(Struct, frozen=True):
     ean: str
     query: str
     created: datetime | None

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -10,6 +9,7 @@ from typing import Literal
 from kwartier.domain.contract import Address, Contract, Customer, Facts, Language, Mandate, Takeover
 from kwartier.domain.product import RATE_CAPS, RATE_NAMES
 from kwartier.domain.terms import Segment
+from kwartier.domain.values import replace
 from kwartier.formats import identifiers
 from kwartier.formats.found import Found, Problem
 from kwartier.formats.identifiers import Invalid

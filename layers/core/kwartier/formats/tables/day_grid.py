@@ -2,10 +2,10 @@
 
 from array import array
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date, timedelta
 
 from kwartier.domain.time import SLOT_SECONDS, SLOTS_PER_HOUR, slots_of
+from kwartier.domain.values import Struct
 from kwartier.formats.identifiers import Invalid
 from kwartier.formats.tables.dates import DAY_SECONDS, EPOCH
 from kwartier.formats.tables.dutch_clock import wall_time
@@ -13,8 +13,7 @@ from kwartier.formats.tables.dutch_clock import wall_time
 _ABSENT, _IN_DISPUTE = -(2**62), -(2**62) + 1
 
 
-@dataclass(frozen=True)
-class GridDay:
+class GridDay(Struct, frozen=True):
     day: date
     line: int
     #: Per quarter, the value of the interval that it lies in.

@@ -4,11 +4,11 @@ import csv
 import re
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import BinaryIO, cast
 
+from kwartier.domain.values import replace
 from kwartier.formats import limits, text
 from kwartier.formats.found import Problem
 from kwartier.formats.limits import Unreadable

@@ -1,12 +1,12 @@
 """Dutch local time without an offset: the hour that March skips, and the hour that October repeats."""
 
 from collections import Counter
-from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import lru_cache
 from itertools import pairwise
 
 from kwartier.domain.time import AMSTERDAM
+from kwartier.domain.values import Struct, field
 from kwartier.formats.tables.dates import DAY_SECONDS
 
 HOUR = 3600
@@ -29,8 +29,7 @@ def _offsets_in_hour(hour: int) -> tuple[int, ...]:
     return (first,) if first == second else (first, second) if first > second else ()
 
 
-@dataclass
-class RowOrder:
+class RowOrder(Struct):
     """Follows one series down the file, since only the order of its rows tells the two October hours apart."""
 
     first: int | None = None

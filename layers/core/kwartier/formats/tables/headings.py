@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import lru_cache
 
+from kwartier.domain.values import Struct, field
 from kwartier.formats import limits
 from kwartier.formats.limits import Unreadable
 from kwartier.formats.tables.dates import looks_like_date
@@ -23,8 +23,7 @@ _UNIT = re.compile(
 _MAX_HEADING_CHARACTERS = 120
 
 
-@dataclass(frozen=True)
-class Heading:
+class Heading(Struct, frozen=True):
     text: str
     #: From a row above that spans several columns.
     group: str = ""
@@ -36,8 +35,7 @@ class Heading:
         return words(f"{self.text} {self.unit}")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Layout:
+class Layout(Struct, frozen=True, kw_only=True):
     """A kind of table, as told by its columns."""
 
     title: str
@@ -53,8 +51,7 @@ class Layout:
     open_ended: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
-class Header:
+class Header(Struct, frozen=True, kw_only=True):
     layout: Layout
     line: int
     #: The line after which the data starts.

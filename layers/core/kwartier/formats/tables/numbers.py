@@ -7,9 +7,9 @@ the table, and then the convention that goes with the file's separator. Where no
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 
+from kwartier.domain.values import Struct
 from kwartier.formats.identifiers import Invalid
 from kwartier.formats.text import quoted
 
@@ -21,8 +21,7 @@ _CONVENTION = {",": ".", ";": ","}
 _LARGEST = 10**15
 
 
-@dataclass(frozen=True, kw_only=True)
-class Quantity:
+class Quantity(Struct, frozen=True, kw_only=True):
     """What is known of a column's numbers beforehand."""
 
     #: A pattern for the unit that people may type beside the number.

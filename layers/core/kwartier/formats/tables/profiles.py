@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from itertools import groupby
 
 from kwartier.domain.inputs import PROFILE_SCALE, ProfileDay
 from kwartier.domain.money import nearest
 from kwartier.domain.time import SLOT_SECONDS, days_in_year
+from kwartier.domain.values import replace
 from kwartier.formats.found import Found, Problem
 from kwartier.formats.identifiers import Invalid
 from kwartier.formats.limits import Unreadable

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from itertools import islice
 from typing import BinaryIO, NamedTuple
 from zipfile import ZipFile
 
+from kwartier.domain.values import replace
 from kwartier.formats.found import Found, Problem
 from kwartier.formats.limits import Unreadable
 from kwartier.formats.tables import (

@@ -1,18 +1,17 @@
 """One made-up customer for each example product, and what happens to each."""
 
-from dataclasses import dataclass, field
 from datetime import date
 
 from stdnum import iban
 from stdnum.ean import calc_check_digit
 
 from kwartier.domain.time import Period
+from kwartier.domain.values import Struct, field
 
 TODAY = date(2026, 12, 17)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Customer:
+class Customer(Struct, frozen=True, kw_only=True):
     number: int
     name: str
     email: str

@@ -2,13 +2,13 @@
 
 import random
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from datetime import date
 from functools import cache
 from itertools import accumulate
 
 from kwartier.domain.inputs import Counters, Register
 from kwartier.domain.time import SLOT_SECONDS, SLOTS_PER_HOUR, Period, first_slot
+from kwartier.domain.values import replace
 from kwartier.local.demo import weather
 from kwartier.local.demo.customers import Customer
 from kwartier.local.demo.weather import peak

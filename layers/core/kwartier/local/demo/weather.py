@@ -2,23 +2,21 @@
 
 import math
 import random
-from dataclasses import dataclass
 from datetime import date
 from functools import cache
 
 from kwartier.domain.time import AMSTERDAM, slot_start, slots_of
+from kwartier.domain.values import Struct
 
 
-@dataclass(frozen=True)
-class Quarter:
+class Quarter(Struct, frozen=True):
     #: Local time, from 0 to 24.
     hour: float
     #: From 0 at night to 1 at a clear noon in June.
     sun: float
 
 
-@dataclass(frozen=True)
-class Weather:
+class Weather(Struct, frozen=True):
     #: From -1 in January to 1 in July.
     season: float
     celsius: float

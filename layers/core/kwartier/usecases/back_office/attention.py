@@ -1,16 +1,15 @@
 """Every kind of flag, and what an operator does about it. `docs/operating.md` is held to this table."""
 
-from dataclasses import dataclass
 from datetime import datetime
 
 from kwartier.domain.inputs import Refused
+from kwartier.domain.values import Struct
 from kwartier.storage import accounts, flags
 from kwartier.storage.accounts import Dossier
 from kwartier.storage.flags import Flag
 
 
-@dataclass(frozen=True)
-class FlagKind:
+class FlagKind(Struct, frozen=True):
     advice: str
     #: Nothing else may ever lower it. The other kinds go with their cause, and would only come back.
     clearable: bool = False

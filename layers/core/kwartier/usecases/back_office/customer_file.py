@@ -1,20 +1,19 @@
 """A contract's account and records as they stood at one moment, also after it was erased."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 from kwartier import settings
 from kwartier.domain.account import Account, Event
 from kwartier.domain.documents import Document, Statement
 from kwartier.domain.ledger import Entry
+from kwartier.domain.values import Struct
 from kwartier.storage import accounts, erasures, lookups, records, writes
 from kwartier.storage.accounts import UnknownContract
 from kwartier.storage.erasures import Erasure
 
 
-@dataclass(frozen=True, kw_only=True)
-class CustomerFile:
+class CustomerFile(Struct, frozen=True, kw_only=True, dict=True):
     id: str
     #: An `Erasure` takes the place of an erased account.
     state: Account | Erasure

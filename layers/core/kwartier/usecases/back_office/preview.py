@@ -1,12 +1,12 @@
 """A bill worked out on an account that is never stored again, so that it takes no number and books nothing."""
 
-from dataclasses import replace
 from datetime import datetime
 
 from kwartier.domain.documents import Statement
 from kwartier.domain.inputs import Refused
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import Period
+from kwartier.domain.values import replace
 from kwartier.storage import accounts, erasures
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.billing.explaining import explained

@@ -1,12 +1,12 @@
 """The state of a whole stack, from its index, queues and flags. No account is read."""
 
 from collections import Counter
-from dataclasses import dataclass
 from datetime import date
 
 from kwartier import settings
 from kwartier.domain.prices import series_name
 from kwartier.domain.time import DAY
+from kwartier.domain.values import Struct
 from kwartier.storage import accounts, catalog, dead_letters, erasures, outbox, prices, work
 from kwartier.storage.dead_letters import Depth
 from kwartier.usecases.back_office import attention
@@ -14,8 +14,7 @@ from kwartier.usecases.back_office import attention
 _PRICE_DAYS_SEARCHED = 62
 
 
-@dataclass(frozen=True, kw_only=True)
-class Status:
+class Status(Struct, frozen=True, kw_only=True):
     today: date
     products: list[str]
     contracts: int

@@ -1,24 +1,22 @@
 """Putting a file in the inbox, and finding the report on that very upload."""
 
 from collections import Counter
-from dataclasses import dataclass, field
 from datetime import datetime
 from typing import BinaryIO
 
+from kwartier.domain.values import Struct, field
 from kwartier.storage import aws, files
 from kwartier.usecases.ingest import Refusal, Report, is_report, report_key, reports
 
 
-@dataclass(frozen=True)
-class Sent:
+class Sent(Struct, frozen=True):
     key: str
     version_id: str | None
     #: The report that stood under this name before.
     earlier: Report | None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Outcome:
+class Outcome(Struct, frozen=True, kw_only=True):
     """A file's report, added up with those of its parts."""
 
     file: str

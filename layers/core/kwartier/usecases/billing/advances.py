@@ -1,6 +1,5 @@
 """One advance invoice for each month of supply."""
 
-from dataclasses import replace
 from decimal import Decimal
 
 from kwartier.domain.documents import Deduction
@@ -8,6 +7,7 @@ from kwartier.domain.lines import Line, Totals
 from kwartier.domain.money import ZERO, vat_within
 from kwartier.domain.schedule import advance_day, advance_share, billed_here
 from kwartier.domain.time import Period
+from kwartier.domain.values import replace
 from kwartier.usecases.billing.run import Run
 from kwartier.usecases.forecast import propose_advance
 

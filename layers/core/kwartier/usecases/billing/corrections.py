@@ -1,12 +1,12 @@
 """Bill the difference when a closed year comes out otherwise with today's data. Issued invoices never change."""
 
-from dataclasses import replace
 from decimal import Decimal
 
 from kwartier.domain.documents import Cause, Corrected, Statement, Usage
 from kwartier.domain.lines import OUTSIDE_SETTLE, Totals, difference
 from kwartier.domain.progress import ClosedYear
 from kwartier.domain.time import Period, add_months
+from kwartier.domain.values import replace
 from kwartier.storage.intervals import RETENTION_MONTHS
 from kwartier.usecases.billing.explaining import explained, require_final_rates, with_intervals
 from kwartier.usecases.billing.run import Run

@@ -1,7 +1,6 @@
 """The figures that explain a document, and the file of intervals from which a customer can recompute it."""
 
 import gzip
-from dataclasses import replace
 from zlib import crc32
 
 from kwartier.documents.interval_table import interval_table
@@ -9,6 +8,7 @@ from kwartier.domain.documents import Attachment, Statement
 from kwartier.domain.settle import Books, Settlement
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import Period
+from kwartier.domain.values import replace
 from kwartier.storage import files
 from kwartier.usecases.billing.run import Run
 

@@ -1,11 +1,10 @@
 """After each month: an overview, or on a product that bills actual use, an invoice."""
 
-from dataclasses import replace
-
 from kwartier.domain.documents import Deduction, Usage
 from kwartier.domain.lines import OUTSIDE_SETTLE, Totals, difference
 from kwartier.domain.schedule import billed_here
 from kwartier.domain.time import Period
+from kwartier.domain.values import replace
 from kwartier.usecases.billing.explaining import explained, require_final_rates
 from kwartier.usecases.billing.readiness import is_ready
 from kwartier.usecases.billing.run import Run

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -17,6 +16,7 @@ from kwartier.domain.progress import Progress
 from kwartier.domain.schedule import due_day
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import Period
+from kwartier.domain.values import Struct, field, replace
 from kwartier.storage import records
 from kwartier.storage.accounts import Dossier
 from kwartier.storage.catalog import Catalog
@@ -27,8 +27,7 @@ from kwartier.usecases.metering import Meters
 _DOCUMENTS_PER_PASS = 8
 
 
-@dataclass
-class Run:
+class Run(Struct, dict=True):
     dossier: Dossier
     catalog: Catalog
     #: Off for a preview, which writes nothing.

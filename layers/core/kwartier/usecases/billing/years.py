@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 
 from kwartier.domain.documents import Deduction, Statement
 from kwartier.domain.lines import Line
@@ -12,6 +11,7 @@ from kwartier.domain.schedule import billed_here
 from kwartier.domain.settle import Books
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import DAY, Period
+from kwartier.domain.values import replace
 from kwartier.usecases import contracts
 from kwartier.usecases.billing.advances import set_advance
 from kwartier.usecases.billing.explaining import explained, require_final_rates, with_intervals

@@ -3,7 +3,6 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import chain
 from typing import Any
@@ -13,6 +12,7 @@ from kwartier.domain.metering.counters import Plausible, judge, most_per_slot
 from kwartier.domain.money import thousandths
 from kwartier.domain.rejections import advice_for
 from kwartier.domain.time import SLOT_SECONDS
+from kwartier.domain.values import Struct, field
 from kwartier.formats.found import Problem
 
 _KEYS = {Register.IMPORT: "import_kwh", Register.EXPORT: "export_kwh", Register.GAS: "gas_m3"}
@@ -32,8 +32,7 @@ def _packed() -> "array[int]":
     return array("q")
 
 
-@dataclass
-class _Readings:
+class _Readings(Struct):
     """One register of one connection, as flat runs of whole numbers to keep large files small in memory."""
 
     #: Time and value, by meter number and by whether they are daily or monthly.

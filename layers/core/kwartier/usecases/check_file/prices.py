@@ -1,7 +1,6 @@
 """Adds up the prices in a file, and finds the days that could not be billed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
 from typing import Any
@@ -10,12 +9,12 @@ from kwartier.domain.inputs import Quotes
 from kwartier.domain.money import PRICE_SCALE, rounded
 from kwartier.domain.prices import mostly_zero
 from kwartier.domain.time import SLOT_SECONDS, Commodity, Period, slots_of
+from kwartier.domain.values import Struct, replace
 from kwartier.formats.found import Problem
 from kwartier.usecases.check_file.meters import utc_text
 
 
-@dataclass(frozen=True)
-class _Day:
+class _Day(Struct, frozen=True):
     quotes: Quotes
     file: str
     line: int | None

@@ -1,7 +1,6 @@
 """Reads a file through the inbox's own readers, and gathers the outcome."""
 
 import re
-from dataclasses import dataclass, field, fields, is_dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any, BinaryIO
@@ -19,6 +18,7 @@ from kwartier.domain.inputs import (
 )
 from kwartier.domain.money import rounded
 from kwartier.domain.product import Product
+from kwartier.domain.values import Struct, asdict, field
 from kwartier.formats import inbox
 from kwartier.formats.found import Problem
 from kwartier.usecases.check_file.meters import MeterTotals
@@ -30,15 +30,13 @@ _INCOMPLETE = re.compile(r"\d is incomplete:")
 _KINDS = {"p4": "meter_data", "ems": "meter_data", "profit-share": "profit_share", "": "unknown"}
 
 
-@dataclass(frozen=True)
-class Finding:
+class Finding(Struct, frozen=True):
     file: str
     line: int | None
     reason: str
 
 
-@dataclass
-class Report:
+class Report(Struct):
     #: `meter_data`, `prices`, `contracts` and so on; `mixed` for a zip with several kinds.
     kind: str = "unknown"
     problems: list[Finding] = field(default_factory=list)
@@ -126,8 +124,8 @@ class _Records:
 
 
 def _plain(value: object) -> Any:
-    if is_dataclass(value):
-        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Struct):
+        return _plain(asdict(value))
     if isinstance(value, dict):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -7,8 +7,6 @@ from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
-from pydantic_core import to_json
-
 from kwartier.domain import leaving
 from kwartier.domain.account import Account
 from kwartier.domain.inputs import Change, Refused, Waiting
@@ -16,7 +14,7 @@ from kwartier.domain.lifecycle import Declined, Postponed
 from kwartier.domain.time import AMSTERDAM, DAY
 from kwartier.formats.identifiers import Invalid
 from kwartier.formats.text import quoted
-from kwartier.storage import accounts, erasures, receipts
+from kwartier.storage import accounts, codec, erasures, receipts
 from kwartier.storage.accounts import Dossier, UnknownContract
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.contracts import values
@@ -144,7 +142,7 @@ def _content(change: Change) -> str:
     meaning = (
         _read(KINDS[change.kind], change) if change.kind in KINDS else (change.value, sorted(change.extra.items()))
     )
-    return to_json([change.kind, change.day, meaning]).decode()
+    return codec.compact([change.kind, change.day, meaning]).decode()
 
 
 def _payment_kinds() -> Mapping[str, Any]:

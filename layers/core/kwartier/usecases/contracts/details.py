@@ -1,10 +1,10 @@
 """Changes to who the customer is and how they are reached. These have no timeline: the latest holds."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
+from kwartier.domain.values import asdict, replace
 from kwartier.usecases.contracts.notices import notify
 from kwartier.usecases.contracts.request import Preview, Request
 
@@ -18,7 +18,7 @@ def change_details(request: Request, values: Mapping[str, Any]) -> Preview:
     contract, changed_on = request.contract, request.account.lifecycle.changed_on
     latest = {name: value for name, value in values.items() if request.day >= changed_on.get(name, date.min)}
     changed_on.update(dict.fromkeys(latest, request.day))
-    present = vars(contract.customer) | {"iban": contract.iban}
+    present = asdict(contract.customer) | {"iban": contract.iban}
     changed = {name: value for name, value in latest.items() if present[name] != value}
     if "email" in changed and request.by_customer:
         # Should someone else have got in, the old address is the only way for the customer to find out.

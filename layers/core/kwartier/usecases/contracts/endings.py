@@ -1,6 +1,5 @@
 """Ending supply, in each of its ways, and taking that back."""
 
-from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -9,6 +8,7 @@ from kwartier.domain import leaving, renewal
 from kwartier.domain.account import Account
 from kwartier.domain.lifecycle import Declined, Ending
 from kwartier.domain.time import DAY, Period, add_months
+from kwartier.domain.values import Struct, replace
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.contracts.exit_fees import with_quote
 from kwartier.usecases.contracts.follow_up import review_later
@@ -19,8 +19,7 @@ _LEGAL_GROUNDS = ("fraud", "arrears")
 _REMINDERS_BEFORE_ENDING = 3
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options:
+class Options(Struct, frozen=True, kw_only=True):
     """What leaving would mean today."""
 
     #: If notice is given today; an earlier last day that is already set stands.

@@ -1,7 +1,6 @@
 """The fee for leaving before the end of a fixed term."""
 
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date
 
 from kwartier.domain import leaving
@@ -9,6 +8,7 @@ from kwartier.domain.account import Account
 from kwartier.domain.lifecycle import Ending
 from kwartier.domain.lines import Line
 from kwartier.domain.tariffs import Held
+from kwartier.domain.values import replace
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.contracts.request import product_on
 

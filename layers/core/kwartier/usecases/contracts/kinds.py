@@ -1,10 +1,10 @@
 """Every kind of change, with what its date and value mean. `docs/changes.md` is held to this table."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from kwartier.domain.inputs import Change
+from kwartier.domain.values import Struct
 from kwartier.formats import identifiers
 from kwartier.formats.tables.records import capacity, flag
 from kwartier.usecases.contracts import details, endings, facts, paying, pricing, readings, steering, values
@@ -12,8 +12,7 @@ from kwartier.usecases.contracts.request import Preview, Request
 from kwartier.usecases.contracts.values import cell, nothing
 
 
-@dataclass(frozen=True)
-class Kind:
+class Kind(Struct, frozen=True):
     #: What the columns `date` and `value` hold.
     date: str
     value: str

@@ -5,10 +5,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from pydantic_core import to_jsonable_python
-
 from kwartier import settings
 from kwartier.domain.documents import Attachment, Letterhead, Notice
+from kwartier.storage import codec
 from kwartier.storage.accounts import Dossier
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.contracts.request import product_on
@@ -36,7 +35,7 @@ def notify(
             letterhead=Letterhead.of(
                 contract, product_on(contract, catalog, today), today, sample=settings.is_replay()
             ),
-            details=to_jsonable_python(details),
+            details=codec.plain(details),
             attachments=attachments,
         )
     )

@@ -1,6 +1,5 @@
 """Changes to how much a customer pays in advance, and how."""
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -11,6 +10,7 @@ from kwartier.domain.money import ZERO, cents
 from kwartier.domain.schedule import billed_here
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import replace
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.contracts.facts import set_facts
 from kwartier.usecases.contracts.notices import vat_on

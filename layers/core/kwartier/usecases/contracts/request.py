@@ -1,6 +1,5 @@
 """What the code for one kind of change is given, and what it gives back."""
 
-from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -10,14 +9,14 @@ from kwartier.domain.contract import Contract
 from kwartier.domain.inputs import Counters
 from kwartier.domain.lifecycle import Declined
 from kwartier.domain.product import Product
+from kwartier.domain.values import Struct, field
 from kwartier.storage.accounts import Dossier
 from kwartier.storage.catalog import Catalog
 
 CUSTOMER_ORIGINS = ("chat", "portal")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Request:
+class Request(Struct, frozen=True, kw_only=True):
     dossier: Dossier
     catalog: Catalog
     day: date
@@ -54,8 +53,7 @@ class Request:
         return start
 
 
-@dataclass(frozen=True, kw_only=True)
-class Preview:
+class Preview(Struct, frozen=True, kw_only=True):
     """The consequence of a change."""
 
     #: The last day of supply, or the first day on which the new value holds.

@@ -4,13 +4,13 @@ Only the columns that differ from its last upload count, and they hold from toda
 neither rewrites the past, nor undoes what the customer has changed since.
 """
 
-from dataclasses import replace
 from typing import Any
 
 from kwartier.domain.contract import Contract
 from kwartier.domain.inputs import Refused
 from kwartier.domain.progress import Progress
 from kwartier.domain.rate_changes import earliest_start
+from kwartier.domain.values import Struct, asdict, replace
 from kwartier.storage.accounts import Dossier
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.contracts import details, endings, facts, paying, pricing
@@ -47,8 +47,8 @@ def revise(dossier: Dossier, catalog: Catalog, last: Contract, row: Contract, or
     dossier.also += look_up_writes(before, dossier.account.contract)
 
 
-def _differing(last: object, row: object) -> dict[str, Any]:
-    return {name: value for name, value in vars(row).items() if value != getattr(last, name)}
+def _differing(last: Struct, row: Struct) -> dict[str, Any]:
+    return {name: value for name, value in asdict(row).items() if value != getattr(last, name)}
 
 
 def _start_anew(request: Request, row: Contract) -> None:
@@ -95,7 +95,7 @@ def _facts(request: Request, last: Contract, row: Contract) -> None:
         confirm(request, "advance", paying.advance(request, new.advance, agreed=True), str(new.advance))
     if "mandate" in changed:
         del changed["mandate"]
-        given = NewMandate(**vars(new.mandate)) if new.mandate else None
+        given = NewMandate(**asdict(new.mandate)) if new.mandate else None
         confirm(request, "mandate", paying.mandate(request, given))
     if changed.get("meter") == "smart":
         del changed["meter"]

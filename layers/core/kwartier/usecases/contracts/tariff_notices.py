@@ -1,6 +1,5 @@
 """Telling a customer that their rates change."""
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -11,6 +10,7 @@ from kwartier.domain.money import cents
 from kwartier.domain.rate_notices import RateStep
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import DAY, Period, add_months
+from kwartier.domain.values import asdict, replace
 from kwartier.storage.accounts import Dossier
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.contracts.notices import notify, rate_rows, vat_on
@@ -52,7 +52,7 @@ def _effect_on_year(account: Account, catalog: Catalog, step: RateStep, today: d
     from kwartier.usecases.forecast import yearly_forecast
 
     facts, year = account.contract.facts_on(step.start), Period(step.start, add_months(step.start, 12))
-    standing = vars(catalog.product(step.product).rates_on(step.start, facts.rates))
+    standing = asdict(catalog.product(step.product).rates_on(step.start, facts.rates))
 
     def cost(rates: dict[str, Decimal]) -> tuple[Decimal, Any]:
         flat = replace(account.contract, last_day=None, initial=replace(facts, rates=standing | rates), later=())

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Any, TypeVar, get_args
@@ -11,6 +10,7 @@ from kwartier.domain.contract import Address
 from kwartier.domain.inputs import Change
 from kwartier.domain.product import RATE_CAPS, RATE_NAMES
 from kwartier.domain.terms import ChangeReason, Ground
+from kwartier.domain.values import Struct
 from kwartier.formats import identifiers
 from kwartier.formats.identifiers import Invalid
 from kwartier.formats.limits import END_DAY, FIRST_DAY
@@ -36,8 +36,7 @@ _GROUNDS = {
 language = choice({"nl": "nederlands dutch", "en": "engels english"})
 
 
-@dataclass(frozen=True, kw_only=True)
-class NewMandate:
+class NewMandate(Struct, frozen=True, kw_only=True):
     iban: str
     reference: str | None = None
     signed: date | None = None

@@ -2,14 +2,12 @@
 
 import gzip
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cache
 from typing import Any
-
-from pydantic import TypeAdapter
 
 from kwartier.domain.contract import Contract
 from kwartier.domain.inputs import Change, Counters, ProfileDay, ProfitShare, Quotes, Rejection, Volumes
+from kwartier.domain.values import Struct
+from kwartier.storage.codec import Codec, compact
 
 #: Roughly the number of writes in a part.
 PART_WEIGHT = 1500
@@ -17,13 +15,14 @@ PART_WEIGHT = 1500
 MAX_PARTS = 1500
 
 _PACKABLE = {
-    kind.__name__: kind for kind in (Counters, Volumes, Rejection, Quotes, ProfileDay, Contract, Change, ProfitShare)
+    kind.__name__: Codec[Any](kind)
+    for kind in (Counters, Volumes, Rejection, Quotes, ProfileDay, Contract, Change, ProfitShare)
 }
+_HEAD = Codec[tuple[str, str, str, int | None]](tuple[str, str, str, int | None])
 _DAY_SECONDS = 86_400
 
 
-@dataclass(frozen=True, slots=True)
-class Row:
+class Row(Struct, frozen=True):
     """A value and where it came from. `kind` is the inbox prefix."""
 
     file: str
@@ -53,23 +52,15 @@ def can_pack(row: Row) -> bool:
 def pack(rows: Iterable[Row]) -> bytes:
     def lines(row: Row) -> bytes:
         name = type(row.value).__name__
-        return _HEAD.dump_json((name, row.file, row.kind, row.line)) + b"\n" + _adapter(name).dump_json(row.value)
+        return compact((name, row.file, row.kind, row.line)) + b"\n" + compact(row.value)
 
     return gzip.compress(b"\n".join(map(lines, rows)), compresslevel=1)
 
 
 def unpack(packed: bytes) -> list[Row]:
     lines = gzip.decompress(packed).split(b"\n")
-    heads = map(_HEAD.validate_json, lines[::2])
+    heads = map(_HEAD.read, lines[::2])
     return [
-        Row(file, kind, line, _adapter(name).validate_json(body))
+        Row(file, kind, line, _PACKABLE[name].read(body))
         for (name, file, kind, line), body in zip(heads, lines[1::2], strict=True)
     ]
-
-
-_HEAD = TypeAdapter(tuple[str, str, str, int | None])
-
-
-@cache
-def _adapter(name: str) -> TypeAdapter[Any]:
-    return TypeAdapter(_PACKABLE[name])

@@ -1,27 +1,24 @@
 """The report beside each upload, and the flag that stands for as long as something in it is refused."""
 
-from dataclasses import dataclass, field
 from datetime import datetime
 
-from pydantic import TypeAdapter
-
 from kwartier.domain.time import local_day
+from kwartier.domain.values import Struct, field
 from kwartier.storage import files, flags
+from kwartier.storage.codec import Codec, indented
 
 REFUSED = "refused"
 _SUFFIX = ".report.json"
 _MOST_LISTED = 10_000
 
 
-@dataclass(frozen=True)
-class Refusal:
+class Refusal(Struct, frozen=True):
     file: str
     line: int | None
     reason: str
 
 
-@dataclass(kw_only=True)
-class Report:
+class Report(Struct, kw_only=True):
     format: int = 1
     file: str
     version_id: str | None = None
@@ -45,7 +42,7 @@ class Report:
         self.taken[kind] = self.taken.get(kind, 0) + number
 
 
-_REPORT = TypeAdapter(Report)
+_REPORT = Codec[Report](Report)
 
 
 def report_key(key: str, part: int = 0) -> str:
@@ -58,7 +55,7 @@ def is_report(key: str) -> bool:
 
 def publish(report: Report, part: int = 0) -> None:
     key = report_key(report.file, part)
-    files.INBOX.put(key, _REPORT.dump_json(report, indent=2), media_type="application/json")
+    files.INBOX.put(key, indented(report), media_type="application/json")
     if report.refused:
         reason = f"{len(report.refused)} refused, first: {report.refused[0].reason}"
         flags.hoist(flags.Flag(kind=REFUSED, key=key, reason=reason, since=local_day(report.at)))
@@ -75,7 +72,7 @@ def withdraw_parts(key: str, *, beyond: int) -> None:
 
 def read(key: str) -> Report | None:
     content = files.INBOX.get(key)
-    return _REPORT.validate_json(content) if content else None
+    return _REPORT.read(content) if content else None
 
 
 def refusals() -> list[Refusal]:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
@@ -25,6 +24,7 @@ from kwartier.domain.inputs import (
 from kwartier.domain.product import Product
 from kwartier.domain.rejections import advice_for
 from kwartier.domain.time import local_day
+from kwartier.domain.values import Struct
 from kwartier.storage import inbox, intervals, prices
 from kwartier.usecases import contracts, payments
 from kwartier.usecases.ingest.parts import Row
@@ -38,14 +38,14 @@ from kwartier.usecases.take_tariffs import take_tariffs
 def _turn(row: Row) -> tuple[int, date]:
     """Products before their contracts, a tenant before the next, and changes last, whatever the file's order."""
     first_day = row.value.first_day if isinstance(row.value, Contract) else date.min
-    return {Product: 0, TermsFile: 1, Contract: 2}.get(type(row.value), 3), first_day
+    places: dict[type, int] = {Product: 0, TermsFile: 1, Contract: 2}
+    return places.get(type(row.value), 3), first_day
 
 
 _CAME_BEFORE = "this same content came on {}, so it replaces nothing that came later. Change the file to make it count."
 
 
-@dataclass(frozen=True)
-class Intake:
+class Intake(Struct, frozen=True):
     upload: inbox.Upload
     report: Report
     arrived: datetime

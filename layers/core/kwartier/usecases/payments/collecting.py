@@ -5,12 +5,12 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 from kwartier.domain import batches, collection
 from kwartier.domain.batches import Batch, BatchKind
 from kwartier.domain.time import local_day
+from kwartier.domain.values import Struct, replace
 from kwartier.storage import accounts, bank_orders, files, payment_lists, statements, work, writes
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.payments.desk import Desk
@@ -27,8 +27,7 @@ class IncompleteBatch(Exception):
     """A batch's orders do not add up to its totals, so no file is written."""
 
 
-@dataclass(frozen=True)
-class Collected:
+class Collected(Struct, frozen=True):
     debits: int = 0
     refunds: int = 0
     files: int = 0

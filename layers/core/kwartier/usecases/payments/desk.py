@@ -1,10 +1,7 @@
 """What every payment use case does with an open dossier: book, write to the customer, and plan what comes next."""
 
-from dataclasses import dataclass
 from datetime import date
 from typing import Any
-
-from pydantic_core import to_jsonable_python
 
 from kwartier import settings
 from kwartier.domain import collection, references, reminders
@@ -15,15 +12,15 @@ from kwartier.domain.documents import Letterhead, Notice
 from kwartier.domain.ledger import Claim, Ledger
 from kwartier.domain.product import Product
 from kwartier.domain.time import DAY
-from kwartier.storage import payment_lists, statements, writes
+from kwartier.domain.values import Struct
+from kwartier.storage import codec, payment_lists, statements, writes
 from kwartier.storage.accounts import Dossier
 from kwartier.storage.catalog import Catalog
 
 _NEWEST_AWAITED = 4
 
 
-@dataclass(frozen=True)
-class Desk:
+class Desk(Struct, frozen=True):
     dossier: Dossier
     product: Product
 
@@ -68,7 +65,7 @@ class Desk:
             issued=self.today,
             effective=effective,
             letterhead=Letterhead.of(self.contract, self.product, self.today, sample=settings.is_replay()),
-            details=to_jsonable_python(details),
+            details=codec.plain(details),
         )
         self.dossier.documents.append(document)
         return document.id

@@ -1,6 +1,5 @@
 """Whose money a movement is. In doubt it is nobody's, and an operator decides."""
 
-from dataclasses import dataclass, field
 from decimal import Decimal
 
 from kwartier.domain import references
@@ -9,6 +8,7 @@ from kwartier.domain.bank import Movement
 from kwartier.domain.batches import Batch
 from kwartier.domain.money import ZERO
 from kwartier.domain.time import DAY, Period
+from kwartier.domain.values import Struct, field
 from kwartier.storage import accounts, bank_orders, payment_lists
 
 #: Bounds the reads for one payment, however long its text is and however many contracts share its IBAN.
@@ -21,8 +21,7 @@ class Unmatched(Exception):
     """The message says why, for the operator."""
 
 
-@dataclass
-class Payer:
+class Payer(Struct):
     account: Account
     #: The invoices, deposit or extra payment that the text names.
     numbers: list[str] = field(default_factory=list)

@@ -3,13 +3,13 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Literal
 
 from kwartier.domain.bank import Movement, movement_key
 from kwartier.domain.batches import Batch, Instruction
 from kwartier.domain.time import DAY, local_day
+from kwartier.domain.values import Struct, replace
 from kwartier.storage import accounts, bank_orders, payment_lists, statements, writes
 from kwartier.storage.catalog import Catalog
 from kwartier.storage.flags import FLAGS, Flag
@@ -25,8 +25,7 @@ class _OutOfTime(Exception):
     """The collection run carries on with this movement."""
 
 
-@dataclass(frozen=True)
-class Pending:
+class Pending(Struct, frozen=True):
     """A movement that is still to be booked, with the version of its stored receipt; 0 if it has none."""
 
     key: str
@@ -49,8 +48,7 @@ class Pending:
         return [kept, writes.Put(FLAGS.item(self.key, flag, owner=UNMATCHED))]
 
 
-@dataclass(frozen=True)
-class Intake:
+class Intake(Struct, frozen=True):
     now: datetime
     catalog: Catalog
     #: On the monotonic clock. Only debits and refunds that went well are ever left for later.

@@ -1,12 +1,12 @@
 """What a debit or refund comes to: carried out, come back, or never made. Each is booked once, in any order."""
 
-from dataclasses import replace
 from datetime import date
 
 from kwartier.domain import collection
 from kwartier.domain.bank import Movement
 from kwartier.domain.collection import Failure
 from kwartier.domain.ledger import Claim, Order, PlannedDebit
+from kwartier.domain.values import replace
 from kwartier.storage import bank_orders
 from kwartier.storage.bank_orders import Outcome
 from kwartier.usecases.payments.desk import Desk, write_along

@@ -1,6 +1,5 @@
 """Where a customer's payments stand, for the chat, the portal and the operator. It changes nothing."""
 
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -11,14 +10,14 @@ from kwartier.domain.coverage import Coverage
 from kwartier.domain.ledger import Claim, Order, PauseKind
 from kwartier.domain.money import ZERO
 from kwartier.domain.time import DAY, target_day_from
+from kwartier.domain.values import Struct
 from kwartier.storage import statements
 
 #: `unconfirmed`: its day has passed, but no statement has been seen that says whether it was paid.
 State = Literal["not_yet_due", "being_collected", "unconfirmed", "overdue"]
 
 
-@dataclass(frozen=True, kw_only=True)
-class OpenItem:
+class OpenItem(Struct, frozen=True, kw_only=True):
     #: Also the reference to pay with.
     number: str
     kind: Literal["invoice", "deposit", "opening"]
@@ -30,8 +29,7 @@ class OpenItem:
     reminders: int
 
 
-@dataclass(frozen=True, kw_only=True)
-class Summary:
+class Summary(Struct, frozen=True, kw_only=True):
     #: Positive when the customer owes it. It includes items that are `unconfirmed`, and may well have been paid.
     balance: Decimal
     items: tuple[OpenItem, ...]

@@ -1,7 +1,6 @@
 """Taking in a bank statement: first its movements, and only then the days that it vouches for."""
 
 import time
-from dataclasses import replace
 from datetime import date, datetime
 
 from kwartier import settings
@@ -9,6 +8,7 @@ from kwartier.domain.bank import BankStatement
 from kwartier.domain.coverage import Coverage, Span
 from kwartier.domain.inputs import Refused
 from kwartier.domain.time import Period, local_day
+from kwartier.domain.values import replace
 from kwartier.storage import flags, payment_lists, queues, statements
 from kwartier.storage.catalog import Catalog
 from kwartier.storage.messages import Attend

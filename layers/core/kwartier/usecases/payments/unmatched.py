@@ -1,12 +1,12 @@
 """The operator's part: money that no rule could place."""
 
-from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 
 from kwartier.domain.bank import Movement
 from kwartier.domain.inputs import Refused
 from kwartier.domain.money import cents
+from kwartier.domain.values import Struct, replace
 from kwartier.storage import accounts, flags, statements, writes
 from kwartier.storage.catalog import Catalog
 from kwartier.storage.statements import UNMATCHED
@@ -15,8 +15,7 @@ from kwartier.usecases.payments.movements import Pending
 from kwartier.usecases.payments.transfers import book_paid_out, book_transfer
 
 
-@dataclass(frozen=True, kw_only=True)
-class UnmatchedPayment:
+class UnmatchedPayment(Struct, frozen=True, kw_only=True):
     key: str
     movement: Movement
     #: What has not been assigned yet.

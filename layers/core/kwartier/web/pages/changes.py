@@ -1,11 +1,11 @@
 """A change to the contract: first its consequence, and only then, by POST, the change itself."""
 
 import re
-from dataclasses import dataclass
 from datetime import date
 
 from kwartier.domain.contract import OPEN_END
 from kwartier.domain.inputs import Change, Refused
+from kwartier.domain.values import Struct
 from kwartier.usecases import contracts
 from kwartier.usecases.contracts import Declined, Preview
 from kwartier.web import limits
@@ -21,8 +21,7 @@ _VALUES = {"marketing": ("yes", "no"), "language": ("nl", "en"), "withdraw": (""
 _ORIGIN = "portal"
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(Struct, frozen=True):
     """What a change would do, or why it cannot be made. It has neither while a value is wanted."""
 
     preview: Preview | None = None

@@ -1,12 +1,12 @@
 """The balance, and every invoice, overview and letter with its files."""
 
 import gzip
-from dataclasses import dataclass
 
 from kwartier.documents.labels import kind_label
 from kwartier.documents.mail import pdf_name
 from kwartier.documents.wording import mail_content
 from kwartier.domain.documents import Document, Notice
+from kwartier.domain.values import Struct
 from kwartier.storage import files, records
 from kwartier.usecases import payments
 from kwartier.web import limits
@@ -19,8 +19,7 @@ from kwartier.web.visit import Visit
 _SORTS = ("invoices", "overviews", "letters")
 
 
-@dataclass(frozen=True)
-class Listed:
+class Listed(Struct, frozen=True):
     document: Document
     title: str
 

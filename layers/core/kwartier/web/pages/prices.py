@@ -1,7 +1,6 @@
 """Today's and tomorrow's prices, and how the price of this moment is built up."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 
 from kwartier.documents import formatting, labels
@@ -9,6 +8,7 @@ from kwartier.domain.all_in import Price, PriceDay, cheapest_block, mean
 from kwartier.domain.money import rounded
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import DAY, Commodity, Period, day_of_slot, slot_of
+from kwartier.domain.values import Struct
 from kwartier.usecases.price_insight import price_days
 from kwartier.web.charts import Bar, Plot, Tone, plot
 from kwartier.web.rendering import clock_time, hour_label, page
@@ -19,8 +19,7 @@ _BLOCK_MINUTES = 180
 _PLACES = 5
 
 
-@dataclass(frozen=True, kw_only=True)
-class Day:
+class Day(Struct, frozen=True, kw_only=True):
     prices: tuple[Price, ...]
     plot: Plot
     mean: Price
@@ -29,8 +28,7 @@ class Day:
     cheapest: Price | None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Market:
+class Market(Struct, frozen=True, kw_only=True):
     """One commodity's prices. What is not known yet is `None`."""
 
     commodity: Commodity

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
 from kwartier.documents import formatting
 from kwartier.domain.time import DAY, Period
+from kwartier.domain.values import Struct
 from kwartier.web.refusals import Refusal
 
 Unit = Literal["year", "month", "day"]
 UNITS: tuple[Unit, ...] = ("year", "month", "day")
 
 
-@dataclass(frozen=True)
-class Span:
+class Span(Struct, frozen=True):
     unit: Unit
     period: Period
 

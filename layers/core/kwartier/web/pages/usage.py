@@ -1,6 +1,5 @@
 """Usage and costs by year, month and day, and the same as a file."""
 
-from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -9,6 +8,7 @@ from kwartier.domain.lines import GROUPS
 from kwartier.domain.pricing import DayTotals
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import replace
 from kwartier.usecases import insight, interval_insight
 from kwartier.web import limits
 from kwartier.web.downloads import download

@@ -1,7 +1,6 @@
 """The rows of the usage page's tables, which are also the bars of its charts."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -10,6 +9,7 @@ from kwartier.domain.metering.volumes import DayVolumes
 from kwartier.domain.money import thousandths
 from kwartier.domain.pricing import DayTotals
 from kwartier.domain.time import Commodity, Period
+from kwartier.domain.values import Struct, replace
 from kwartier.usecases import interval_insight
 from kwartier.web.charts import Bar, Plot, plot
 from kwartier.web.pages import prices
@@ -20,8 +20,7 @@ from kwartier.web.visit import Visit
 UNITS = {Commodity.ELECTRICITY: "kWh", Commodity.GAS: "m3"}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Row:
+class Row(Struct, frozen=True, kw_only=True):
     name: str
     label: str
     url: str = ""

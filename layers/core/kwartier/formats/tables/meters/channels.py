@@ -1,9 +1,9 @@
 """Which columns of a row add up to which register. A row's meter number, kind or unit may have a say."""
 
-from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from kwartier.domain.inputs import Register
+from kwartier.domain.values import Struct, replace
 from kwartier.formats.identifiers import Invalid
 from kwartier.formats.limits import Unreadable
 from kwartier.formats.tables.headings import key, words
@@ -17,8 +17,7 @@ from kwartier.formats.text import quoted
 _METER_LETTERS = {"E": "electricity", "G": "gas"}
 
 
-@dataclass(frozen=True)
-class Channel:
+class Channel(Struct, frozen=True):
     register: Register
     counter: bool
     columns: tuple[Column, ...]

@@ -1,9 +1,9 @@
 """What the values tell where the headings do not: counters or usage, and whether a time is a start or an end."""
 
-from dataclasses import replace
 from itertools import pairwise
 from statistics import median_low
 
+from kwartier.domain.values import replace
 from kwartier.formats.found import Problem
 from kwartier.formats.identifiers import Invalid
 from kwartier.formats.limits import Unreadable

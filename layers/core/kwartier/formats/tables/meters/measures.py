@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, fields, replace
 
+from kwartier.domain.values import Struct, fields, replace
 from kwartier.formats.tables import timeline
 from kwartier.formats.tables.headings import Heading, Layout, key, words
 
@@ -48,8 +48,7 @@ _SPELLINGS = ["meter", "start", "import_kwh", "export_kwh", "gas_m3", "terugleve
 _SPELLINGS += ["import_counter_kwh", "export_counter_kwh", "gas_counter_m3"]
 
 
-@dataclass(frozen=True)
-class Measure:
+class Measure(Struct, frozen=True):
     """A trait that is empty is one that the heading does not state."""
 
     direction: str = ""

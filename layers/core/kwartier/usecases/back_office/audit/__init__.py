@@ -1,10 +1,10 @@
 """Check what was billed against what is stored. It writes nothing, and one broken contract holds up no other."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
 
+from kwartier.domain.values import Struct, field
 from kwartier.storage.accounts import Dossier
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.back_office.audit import advances, arithmetic, bookings
@@ -24,8 +24,7 @@ _CHECKS: dict[str, Callable[[CustomerFile], Iterable[Finding]]] = {
 }
 
 
-@dataclass(kw_only=True)
-class Audit:
+class Audit(Struct, kw_only=True):
     contract: str
     invoices: int = 0
     findings: list[Finding] = field(default_factory=list)

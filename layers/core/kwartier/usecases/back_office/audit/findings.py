@@ -1,13 +1,13 @@
 """What an audit reports."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
+from kwartier.domain.values import Struct
 
-@dataclass(frozen=True)
-class Finding:
+
+class Finding(Struct, frozen=True):
     #: `waits`: a difference that the billing rules leave standing for now. `unchecked`: its data is gone by now.
     verdict: Literal["fault", "waits", "unchecked"]
     check: str

@@ -1,7 +1,6 @@
 """Bills, corrections and monthly invoices, computed again from the stored readings, prices and rates."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -13,6 +12,7 @@ from kwartier.domain.progress import ClosedYear
 from kwartier.domain.schedule import estimates_allowed_from
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import DAY, Commodity, Period, add_months
+from kwartier.domain.values import Struct, replace
 from kwartier.storage.intervals import RETENTION_MONTHS
 from kwartier.usecases.back_office.audit.findings import Finding, compare, fault
 from kwartier.usecases.back_office.audit.news import news_since
@@ -26,8 +26,7 @@ _NEGLIGIBLE = Decimal(1)
 _REGISTERS = {"import_kwh": "kWh taken", "export_kwh": "kWh fed in", "gas_m3": "m³ of gas"}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Volume:
+class Volume(Struct, frozen=True, kw_only=True):
     """Of invoiced days. What was received includes gaps that were spread or estimated."""
 
     first_day: date
@@ -36,8 +35,7 @@ class Volume:
     billed: Usage
 
 
-@dataclass(frozen=True)
-class Recomputation:
+class Recomputation(Struct, frozen=True):
     file: CustomerFile
     run: Run
     #: Filled as the checks go.

@@ -1,7 +1,6 @@
 """Every invoice and ledger entry of a period as a voucher, in the books of the brand that it belongs to."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date
 
 from kwartier.domain.account import Account
@@ -9,6 +8,7 @@ from kwartier.domain.inputs import Refused
 from kwartier.domain.ledger import Entry
 from kwartier.domain.product import Brand
 from kwartier.domain.time import Period
+from kwartier.domain.values import Struct
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.back_office.bookkeeping import postings
 from kwartier.usecases.back_office.bookkeeping.postings import Posting
@@ -21,8 +21,7 @@ class Incomplete(Refused):
     """Books with a hole in them would be worse than none."""
 
 
-@dataclass(frozen=True)
-class Voucher:
+class Voucher(Struct, frozen=True):
     brand: Brand
     day: date
     number: str

@@ -1,13 +1,13 @@
 """How an invoice or a ledger entry is posted. A positive amount is a debit, and each voucher adds up to zero."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from kwartier.domain.documents import Deduction, Statement
 from kwartier.domain.ledger import Entry, EntryKind
 from kwartier.domain.lines import GROUPS, OUTSIDE_SETTLE, Line
 from kwartier.domain.money import ZERO, cents
+from kwartier.domain.values import Struct, replace
 
 RECEIVABLES, VAT_OUTPUT, VAT_INPUT = "receivables", "vat_output", "vat_input"
 FEED_IN, ENERGY_TAX = "feed_in", "energy_tax"
@@ -29,8 +29,7 @@ _BY_ENTRY: dict[EntryKind, str] = {
 }
 
 
-@dataclass(frozen=True)
-class Posting:
+class Posting(Struct, frozen=True):
     account: str
     amount: Decimal
     #: A line's code, or the kind of invoice or entry.

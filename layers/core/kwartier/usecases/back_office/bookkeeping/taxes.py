@@ -1,12 +1,12 @@
 """VAT and energy tax per legal entity and month, added up from the journal so that the two always agree."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import get_args
 
 from kwartier.domain.documents import StatementKind
 from kwartier.domain.money import ZERO
+from kwartier.domain.values import Struct
 from kwartier.usecases.back_office.bookkeeping.journal import Voucher
 from kwartier.usecases.back_office.bookkeeping.postings import (
     ENERGY_TAX,
@@ -18,8 +18,7 @@ from kwartier.usecases.back_office.bookkeeping.postings import (
 )
 
 
-@dataclass(kw_only=True)
-class TaxRow:
+class TaxRow(Struct, kw_only=True):
     """A positive `amount` is owed to the tax office."""
 
     entity: str

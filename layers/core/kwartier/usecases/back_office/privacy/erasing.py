@@ -1,13 +1,13 @@
 """Erasing a contract. The account goes first, in one transaction; all that follows can be repeated after a crash."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 from kwartier.domain.account import Account
 from kwartier.domain.documents import Document
 from kwartier.domain.inputs import Refused
 from kwartier.domain.time import DAY, local_day
+from kwartier.domain.values import Struct, replace
 from kwartier.storage import accounts, bank_orders, erasures, feedback, files, personal_data, receipts, records, writes
 from kwartier.storage.erasures import Erasure
 from kwartier.storage.personal_data import FileVersion
@@ -18,16 +18,14 @@ from kwartier.usecases.back_office.privacy import retention
 from kwartier.usecases.back_office.privacy.meter_data import MeterData, meter_data
 
 
-@dataclass(frozen=True)
-class Kept:
+class Kept(Struct, frozen=True):
     what: str
     number: int
     #: The last day on which it must be there.
     until: date
 
 
-@dataclass(frozen=True, kw_only=True)
-class Plan:
+class Plan(Struct, frozen=True, kw_only=True):
     contract: str
     #: With any of these, nothing is removed.
     obstacles: list[str]
@@ -35,8 +33,7 @@ class Plan:
     kept: list[Kept]
 
 
-@dataclass(frozen=True)
-class _Doomed:
+class _Doomed(Struct, frozen=True):
     items: dict[str, list[Keyed]]
     meter_data: MeterData
     files: list[FileVersion]

@@ -5,15 +5,13 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from pydantic_core import to_json
-
 from kwartier.domain.account import Account
 from kwartier.domain.metering.volumes import Quality
 from kwartier.domain.money import thousandths
 from kwartier.domain.time import Commodity, Period, first_slot, slot_start, slots_of
 from kwartier.formats import spreadsheet
 from kwartier.formats.spreadsheet import Cell
-from kwartier.storage import bank_orders, conversations, files, intervals, personal_data, receipts, records
+from kwartier.storage import bank_orders, codec, conversations, files, intervals, personal_data, receipts, records
 from kwartier.storage.intervals import Days, StoredDay
 from kwartier.usecases.back_office.customer_file import CustomerFile, read_file
 
@@ -54,7 +52,7 @@ def export_contract(*, contract_id: str) -> Iterator[tuple[str, bytes]]:
         "profit-shares": records.PROFIT_SHARES.values(owner=contract_id),
         "chats": [conversations.CONVERSATIONS.value(item).transcript for item in chats],
     }
-    yield from ((f"{name}.json", to_json(part, indent=2)) for name, part in parts.items() if part)
+    yield from ((f"{name}.json", codec.indented(part)) for name, part in parts.items() if part)
     yield from _documents(file)
     held = file.state.contract if isinstance(file.state, Account) else file.state
     if held.supply:

@@ -1,17 +1,16 @@
 """Which stored days an erasure removes. A counter on the boundary with another tenant is that tenant's too."""
 
-from dataclasses import dataclass, field, replace
 from datetime import date
 
 from kwartier.domain.time import Period, first_slot
+from kwartier.domain.values import Struct, field, replace
 from kwartier.storage import accounts, holders, personal_data
 from kwartier.storage.erasures import Erasure
 from kwartier.storage.intervals import Days, StoredDay
 from kwartier.storage.tables import Keyed
 
 
-@dataclass
-class MeterData:
+class MeterData(Struct):
     whole: list[Keyed] = field(default_factory=list)
     #: Days as they are to be stored again, with nothing but that counter.
     stripped: list[tuple[Days, StoredDay]] = field(default_factory=list)

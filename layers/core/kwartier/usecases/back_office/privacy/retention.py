@@ -1,13 +1,13 @@
 """How long records are kept, what keeps a contract from being erased, and which records are past their term."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date
 
 from kwartier import settings
 from kwartier.domain.account import Account
 from kwartier.domain.ledger import Entry
 from kwartier.domain.time import DAY, add_months
+from kwartier.domain.values import Struct
 from kwartier.storage import accounts, erasures, flags, outbox, records
 from kwartier.storage.statements import UNMATCHED
 
@@ -59,8 +59,7 @@ def obstacles(account: Account, entries: list[Entry], today: date) -> list[str]:
     return [reason for reason, applies in found.items() if applies]
 
 
-@dataclass(frozen=True)
-class Expired:
+class Expired(Struct, frozen=True):
     contract: str
     since: date
     #: Why it has to stay for now; empty when it can be erased.
