@@ -101,5 +101,8 @@ def _vocabularies(phrases: list[Phrase]) -> dict[str, str]:
 
 if __name__ == "__main__":
     all_phrases = material.phrases()
-    size = WEIGHTS.write_bytes(train(all_phrases))
+    # A running chat has the old file mapped, so it is replaced and not overwritten.
+    fresh = WEIGHTS.with_suffix(".new")
+    size = fresh.write_bytes(train(all_phrases))
+    fresh.replace(WEIGHTS)
     print(f"Trained on {len(all_phrases)} phrases; wrote {size // 1024} kB to {WEIGHTS}")

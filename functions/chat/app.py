@@ -8,4 +8,4 @@ from kwartier.web.chat_api import resolve
 
 @observed
 def handler(event: Event, context: LambdaContext) -> Event:
-    return resolve(event, context)
+    return resolve(event)

@@ -12,7 +12,7 @@ from kwartier.web.pages import changes
 from tests.support import inbox
 from tests.support.portal import Browser, signed_in
 
-ROUTES = [*portal.ROUTES, *chat_api.ROUTES]
+ROUTES = [*portal.ROUTES, chat_api.ROUTE]
 every_route = pytest.mark.parametrize("route", ROUTES, ids=lambda route: f"{route.method} {route.path}")
 
 #: What would give each contract away: a name, an address, an EAN, an invoice number or a volume.

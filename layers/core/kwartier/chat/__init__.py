@@ -6,7 +6,9 @@ Who is asking comes from the caller alone, never from the message. Nothing chang
 from datetime import datetime
 
 from kwartier.chat.reply import Bar, Chart, Reply
+from kwartier.domain.account import Account
 from kwartier.domain.contract import Language
+from kwartier.storage.catalog import Catalog
 
 __all__ = ["Bar", "Chart", "Reply", "opening", "respond"]
 
@@ -27,10 +29,13 @@ def respond(
     topic: str | None = None,
     language: Language = "nl",
     now: datetime,
+    account: Account | None = None,
+    catalog: Catalog | None = None,
 ) -> Reply:
     """Answer a `message`, or a tapped option's `topic`. `language` holds until the customer's words tell.
 
     `contract_id` is `None` for a visitor who is not signed in. A visitor's `conversation_id` must be unguessable.
+    A caller that has just read this contract's `account`, or has a `catalog`, saves those reads by passing them.
     """
     from kwartier.chat import conversation
 
@@ -42,4 +47,6 @@ def respond(
         topic=topic,
         language=language,
         now=now,
+        account=account,
+        catalog=catalog or Catalog(),
     )

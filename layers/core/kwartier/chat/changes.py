@@ -13,6 +13,7 @@ from kwartier.chat.asker import Asker
 from kwartier.chat.registers import by_register
 from kwartier.chat.turn import Action, Answer, Question
 from kwartier.chat.understanding import Flag, Topic
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.chat.wording import say, words
 from kwartier.domain.inputs import Change, Refused
 from kwartier.domain.leaving import withdraw_until
@@ -20,7 +21,7 @@ from kwartier.domain.lifecycle import Declined
 from kwartier.domain.time import DAY, add_months
 from kwartier.domain.values import replace
 
-_INSTALLATION = re.compile(
+_INSTALLATION = Pattern(
     r"\b(?:\w*batterij|\w*accu|ems|energiemanagementsysteem|laadpaal|warmtepomp|(?:home )?battery|heat pump|charger)\b",
     re.IGNORECASE,
 )

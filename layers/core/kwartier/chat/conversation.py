@@ -9,9 +9,11 @@ from kwartier.chat.reply import Reply
 from kwartier.chat.turn import Answer
 from kwartier.chat.understanding import LONGEST_MESSAGE, Topic
 from kwartier.chat.wording import say
+from kwartier.domain.account import Account
 from kwartier.domain.contract import Language
 from kwartier.domain.values import Struct
 from kwartier.storage import conversations, writes
+from kwartier.storage.catalog import Catalog
 from kwartier.storage.conversations import Said
 
 
@@ -29,15 +31,23 @@ def respond(
     topic: str | None,
     language: Language,
     now: datetime,
+    account: Account | None,
+    catalog: Catalog,
 ) -> Reply:
     key = conversations.key(product_id=product_id, contract_id=contract_id, conversation_id=conversation_id)
     # Half of an emoji cannot be stored, and the pilcrow is the templates' line break.
     message = message[: LONGEST_MESSAGE + 1].encode(errors="ignore").decode().replace("¶", " ").strip()
 
     def attempt() -> Reply:
+        nonlocal account
         turn = _Turn(key, now, *conversations.load(key, now=now))
         language_so_far = turn.conversation.language or language
-        asker = Asker(product_id=product_id, contract_id=contract_id, language=language_so_far, now=now)
+        asker = Asker(
+            product_id=product_id, contract_id=contract_id, language=language_so_far, now=now, catalog=catalog
+        )
+        if account and account.contract.id == contract_id:
+            # Only once: the message that makes this one start again may have changed it.
+            asker.account, account = account, None
         return turn.take(asker, message, topic)
 
     return writes.retrying(attempt)

@@ -10,6 +10,7 @@ from kwartier.chat.asker import Asker
 from kwartier.chat.memory import Memory
 from kwartier.chat.turn import Answer, Question
 from kwartier.chat.understanding import Topic
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.chat.wording import say, words
 from kwartier.storage import sessions
 from kwartier.storage.conversations import Said
@@ -20,7 +21,7 @@ logger = logging.getLogger(__name__)
 MOST_TICKETS = 3
 #: Per product and hour, as a visitor can start any number of conversations. Customers are not counted.
 MOST_VISITOR_TICKETS = 30
-_ADDRESS = re.compile(r"[\w.+-]{1,64}@[\w-]{1,63}(?:\.[\w-]{1,63}){1,5}", re.ASCII)
+_ADDRESS = Pattern(r"[\w.+-]{1,64}@[\w-]{1,63}(?:\.[\w-]{1,63}){1,5}", re.ASCII)
 
 
 def hand_over(

@@ -15,6 +15,7 @@ from kwartier.chat.understanding import (
     is_follow_up,
     read_slots,
 )
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.chat.understanding.text import plain
 from kwartier.domain.time import Commodity
 from kwartier.domain.values import replace
@@ -39,25 +40,24 @@ _RESTATED: dict[Action | None, str] = {
     "marketing": r"afmelden|meld (?:me|mij) (?:maar )?af|unsubscribe(?: me)?",
 }
 _PLACES = (r"1|eerste|first", r"2|tweede|second", r"3|derde|third")
-_TAKES_BACK = re.compile(
+_TAKES_BACK = Pattern(
     r"\b(?:opzegging (?:\w+ ){0,3}(?:intrekken|in te trekken|annuleren|ongedaan|terugdraaien)"
     r"|(?:trek|annuleer) (?:mijn|de) opzegging|(?:toch|weer) (?:klant )?blijven"
-    r"|(?:undo|reverse|take back|revoke|withdraw|cancel) (?:my|the) (?:cancellation|notice)|stay after all)\b"
+    r"|(?:undo|reverse|take back|revoke|withdraw|cancel) (?:my|the) (?:cancellation|notice)|stay after all)\b",
+    cue="opzegging|blijven|cancellation|notice|stay",
 )
-_NOT_LEAVING = re.compile(
-    r"\b(?:niet (?:meer )?(?:opzeggen|herroepen|weg)|(?:dont|not) (?:want to )?(?:cancel|leave))\b"
-)
-_WHY = re.compile(
+_NOT_LEAVING = Pattern(r"\b(?:niet (?:meer )?(?:opzeggen|herroepen|weg)|(?:dont|not) (?:want to )?(?:cancel|leave))\b")
+_WHY = Pattern(
     r"(?:en |maar |and |but )?(?:waarom|hoezo|hoe (?:komt|kan)|why|how come)"
     r"(?: (?:dat|dit|het|dan|is|was|zo|veel|zoveel|hoog|duur|that|it|so|much|high|expensive))*"
 )
-_VAGUE = re.compile(
+_VAGUE = Pattern(
     r"ja|yes|ok|oke|okay|prima|goed|is|dat|klopt|graag|misschien|denk|ik|het|wel|hm+|eh|bedankt|dank|je|u|top|fine|sure"
     r"|maybe|i|guess|think|so|thanks|thank|you|please|right|all|alright"
 )
-_ASKS = re.compile(r"(?:wat|hoe\w*|wanneer|waar\w*|what|how|when|why)\b")
-_WANTS = re.compile(r"\b(?:ik wil|i want|geef|laat|toon|show|opzeggen|zeg|cancel)\b")
-_REFERS_BACK = re.compile(r"^(?:en|and)\b|\b(?:dat|toen|die (?:maand|dag|week)|that|then)$")
+_ASKS = Pattern(r"(?:wat|hoe\w*|wanneer|waar\w*|what|how|when|why)\b")
+_WANTS = Pattern(r"\b(?:ik wil|i want|geef|laat|toon|show|opzeggen|zeg|cancel)\b")
+_REFERS_BACK = Pattern(r"^(?:en|and)\b|\b(?:dat|toen|die (?:maand|dag|week)|that|then)$")
 _SAME_DAYS = ({Topic.MY_COSTS, Topic.MY_USAGE, Topic.MY_INVOICE}, {Topic.PRICES, Topic.CHEAPEST_HOURS})
 _COMPOSITIONS = {Commodity.ELECTRICITY: Topic.PRICE_COMPOSITION, Commodity.GAS: Topic.GAS_PRICE}
 _WITH_DETAILS = {Topic.ENERGY_TAX, Topic.TAX_REDUCTION, Topic.NETWORK_COSTS, Topic.NETTING, Topic.FEED_IN}.union(

@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.chat.understanding.text import folded
 from kwartier.domain.time import Commodity
 
-_TOKEN = re.compile(
+_TOKEN = Pattern(
     r"(?P<export>terug\w*|export\w*|feed.?in|\b2\.8\.[12]\b|\bt[34]\b)"
     r"|(?P<gas>\bgas\w*)|(?P<m3>m3\b|kuub)|(?P<kwh>kwh\b)"
     r"|(?P<import>stroom\w*|ele[kc]tr\w*|verbruik\w*|levering|afname|import\w*|\buse\b|power|\b1\.8\.[12]\b|\bt[12]\b)"

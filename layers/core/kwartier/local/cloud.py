@@ -7,7 +7,6 @@ from functools import cache
 from typing import Any
 from unittest.mock import patch
 
-from botocore.loaders import create_loader
 from moto import mock_aws
 from moto.ses.models import ses_backends
 from moto.sqs.models import sqs_backends
@@ -15,6 +14,7 @@ from moto.sqs.models import sqs_backends
 from kwartier.local import moto_shortcut, moto_tuning
 from kwartier.local.template import ACCOUNT, REGION, Template, physical_name
 from kwartier.storage import aws
+from kwartier.storage.aws_models import model_loader
 
 _AWS_ENVIRONMENT = {
     "AWS_ACCESS_KEY_ID": "local",
@@ -67,7 +67,7 @@ def _queue(name: str) -> Any:
 @cache
 def _service_models() -> Any:
     """Shared by every stack of this process, which spares each test reading them again."""
-    return create_loader()
+    return model_loader(None)
 
 
 def _create(template: Template) -> None:

@@ -6,13 +6,17 @@ from typing import Any
 from botocore.config import Config
 from botocore.session import get_session
 
+from kwartier.storage.aws_models import model_loader
+
 _CONFIG = Config(connect_timeout=5, read_timeout=30, retries={"mode": "standard", "max_attempts": 5})
 
 
 @cache
 def session() -> Any:
     """botocore's own: boto3 adds nothing that is used here, and takes time to import."""
-    return get_session()
+    made = get_session()
+    made.register_component("data_loader", model_loader(made.get_config_variable("data_path")))
+    return made
 
 
 @cache

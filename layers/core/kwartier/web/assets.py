@@ -3,13 +3,11 @@
 from functools import cache
 from hashlib import sha256
 
-from aws_lambda_powertools.event_handler import Response
-
 from kwartier.documents.palette import Palette, palette
 from kwartier.domain.product import Brand
 from kwartier.resources import TEMPLATES
+from kwartier.web.http import Reply
 from kwartier.web.refusals import Refusal
-from kwartier.web.routing import Reply
 from kwartier.web.visit import Visit
 
 _FOLDER = TEMPLATES / "portal" / "assets"
@@ -32,11 +30,11 @@ def of_brand(visit: Visit, name: str) -> Reply:
 def asset(name: str, colours: Palette = _NEUTRAL) -> Reply:
     if name in _FONTS:
         font = (TEMPLATES / "pdf" / "fonts" / _FONTS[name]).read_bytes()
-        return Response(200, "font/ttf", font, headers=dict(_KEEP), compress=True)
+        return Reply(200, "font/ttf", font, headers=dict(_KEEP), compress=True)
     if name not in _MEDIA_TYPES:
         raise Refusal("not_found")
     media_type = f"{_MEDIA_TYPES[name]}; charset=utf-8"
-    return Response(200, media_type, _texts(colours)[name], headers=dict(_KEEP), compress=True)
+    return Reply(200, media_type, _texts(colours)[name], headers=dict(_KEEP), compress=True)
 
 
 @cache

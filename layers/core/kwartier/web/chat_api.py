@@ -3,16 +3,14 @@
 import json
 from typing import Any
 
-from aws_lambda_powertools.event_handler import Response
-from aws_lambda_powertools.utilities.typing import LambdaContext
-
 from kwartier import chat
 from kwartier.chat.understanding import LONGEST_MESSAGE
 from kwartier.domain.contract import Language
 from kwartier.storage import codec
 from kwartier.web import limits, tokens
+from kwartier.web.http import Reply, Request
 from kwartier.web.refusals import Refusal
-from kwartier.web.routing import Reply, Route, resolver
+from kwartier.web.serving import Route, serve
 from kwartier.web.visit import Visit
 
 _JSON = "application/json"
@@ -31,14 +29,16 @@ def ask(visit: Visit, *, message: str, topic: str) -> chat.Reply:
         topic=topic or None,
         language=visit.language,
         now=visit.now,
+        account=visit.session.account if visit.session else None,
+        catalog=visit.catalog,
     )
 
 
 def _answer(visit: Visit) -> Reply:
     sent = _sent(visit)
     # No other site can send JSON without asking first, and a visitor has nothing to lose, so needs no token.
-    if visit.session or tokens.CSRF_HEADER in visit.event.headers:
-        visit.check_csrf(visit.event.headers.get(tokens.CSRF_HEADER, ""))
+    if visit.session or tokens.CSRF_HEADER in visit.request.headers:
+        visit.check_csrf(visit.request.headers.get(tokens.CSRF_HEADER, ""))
     reply = ask(visit, message=_text(sent, "message"), topic=_text(sent, "topic"))
     answer = codec.plain(reply) | {"signed_in": visit.session is not None}
     if sent.get("html") is True:
@@ -49,7 +49,7 @@ def _answer(visit: Visit) -> Reply:
 
 
 def _sent(visit: Visit) -> dict[str, Any]:
-    if visit.event.headers.get("content-type", "").partition(";")[0].strip().lower() != _JSON:
+    if visit.request.headers.get("content-type", "").partition(";")[0].strip().lower() != _JSON:
         raise Refusal("not_json")
     try:
         sent = json.loads(visit.body)
@@ -72,12 +72,19 @@ def _refuse(refusal: Refusal, visit: Visit | None, language: Language) -> Reply:
 
 
 def _json(status: int, content: dict[str, Any]) -> Reply:
-    return Response(status, _JSON, json.dumps(content))
+    return Reply(status, _JSON, json.dumps(content))
 
 
-ROUTES = (Route("POST", "/chat", _answer, public=True, takes_json=True),)
-_APP = resolver(ROUTES, _refuse)
+ROUTE = Route("POST", "/chat", _answer, public=True, takes_json=True)
 
 
-def resolve(event: dict[str, Any], context: LambdaContext) -> dict[str, Any]:
-    return _APP.resolve(event, context)
+def resolve(event: dict[str, Any]) -> dict[str, Any]:
+    """API Gateway has found the one route. Powertools' resolver would only add its import to each cold start."""
+    reply = serve(ROUTE, _refuse, Request.of(event), event["pathParameters"])
+    return {
+        "statusCode": reply.status,
+        "headers": reply.headers | {"Content-Type": reply.media_type},
+        "cookies": [str(cookie) for cookie in reply.cookies],
+        "body": reply.body,
+        "isBase64Encoded": False,
+    }

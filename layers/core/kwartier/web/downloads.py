@@ -4,10 +4,8 @@ import io
 import re
 import zipfile
 
-from aws_lambda_powertools.event_handler import Response
-
+from kwartier.web.http import Reply
 from kwartier.web.refusals import Refusal
-from kwartier.web.routing import Reply
 
 #: A reply holds 6 MB, and base64 makes four bytes of every three.
 LARGEST_FILE = 4_400_000
@@ -22,7 +20,7 @@ def download(name: str, media_type: str, content: bytes) -> Reply:
     if is_text := media_type.startswith("text/"):
         media_type += "; charset=utf-8"
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(200, media_type, content, headers=headers, compress=is_text)
+    return Reply(200, media_type, content, headers=headers, compress=is_text)
 
 
 def _zipped(name: str, content: bytes) -> bytes:

@@ -7,10 +7,12 @@ from aws_lambda_powertools.utilities.typing import LambdaContext
 
 from kwartier.domain.contract import Language
 from kwartier.web import assets
+from kwartier.web.http import Reply
 from kwartier.web.pages import access, changes, chat, contract, documents, home, prices, terms, usage
 from kwartier.web.refusals import Refusal
 from kwartier.web.rendering import bare_page, page, redirect
-from kwartier.web.routing import Reply, Route, resolver
+from kwartier.web.routing import resolver
+from kwartier.web.serving import Route
 from kwartier.web.visit import Visit
 
 ROUTES = (

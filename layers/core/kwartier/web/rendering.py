@@ -7,7 +7,6 @@ from itertools import groupby
 from typing import Any
 from urllib.parse import urlencode
 
-from aws_lambda_powertools.event_handler import Response
 from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup, escape
 
@@ -20,7 +19,7 @@ from kwartier.domain.values import replace
 from kwartier.resources import TEMPLATES
 from kwartier.web import assets, tokens
 from kwartier.web.charts import Bar, Plot, plot
-from kwartier.web.routing import Reply
+from kwartier.web.http import Reply
 from kwartier.web.visit import Visit
 
 _MOST_LABELS = 6
@@ -46,11 +45,11 @@ def page(visit: Visit, name: str, *, status: int = 200, here: str | None = None,
 
 def bare_page(language: Language, name: str, *, status: int = 200, **values: Any) -> Reply:
     html = _environment(language).get_template(f"{name}.html").render(values)
-    return Response(status, "text/html; charset=utf-8", html)
+    return Reply(status, "text/html; charset=utf-8", html)
 
 
 def redirect(path: str) -> Reply:
-    return Response(303, "text/plain", "", headers={"Location": path})
+    return Reply(303, "text/plain", "", headers={"Location": path})
 
 
 def chat_reply(reply: chat.Reply) -> Markup:

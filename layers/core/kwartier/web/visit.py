@@ -7,7 +7,6 @@ from functools import cached_property
 from urllib.parse import parse_qsl, urlencode
 
 from aws_lambda_powertools.shared.cookies import Cookie
-from aws_lambda_powertools.utilities.data_classes import APIGatewayProxyEventV2
 
 from kwartier.domain.account import Account
 from kwartier.domain.contract import Contract, Language
@@ -15,6 +14,7 @@ from kwartier.domain.product import Product
 from kwartier.domain.time import local_day
 from kwartier.storage.catalog import Catalog
 from kwartier.web import limits, sign_in, tokens
+from kwartier.web.http import Request
 from kwartier.web.refusals import Refusal
 
 LANGUAGES: dict[str, Language] = {"nl": "nl", "en": "en"}
@@ -23,14 +23,13 @@ _YEAR = 365 * 24 * 3600
 
 
 class Visit:
-    def __init__(self, event: APIGatewayProxyEventV2, portal: Product, catalog: Catalog, now: datetime) -> None:
-        self.event, self.catalog, self.now = event, catalog, now
+    def __init__(self, request: Request, portal: Product, catalog: Catalog, now: datetime) -> None:
+        self.request, self.catalog, self.now = request, catalog, now
         #: The product that the address names. A customer's own may be another of the same brand.
         self.portal = portal
-        self.query = dict(parse_qsl(event.get("rawQueryString") or ""))
-        self._cookies = dict(cookie.partition("=")[::2] for cookie in event.get("cookies") or ())
+        self.query = dict(parse_qsl(request.query))
         self._cookie_name = tokens.cookie_name(sign_in.brand_key(portal.brand))
-        sent = self._cookies.get(self._cookie_name, "")
+        sent = request.cookies.get(self._cookie_name, "")
         self._sent_token = sent if tokens.well_formed(sent) else ""
         self._token = self._sent_token
 
@@ -64,8 +63,8 @@ class Visit:
 
     @property
     def language(self) -> Language:
-        chosen = LANGUAGES.get(self.query.get("lang") or self._cookies.get(_LANGUAGE_COOKIE, ""))
-        return chosen or (self.contract.customer.language if self.contract else browser_language(self.event))
+        chosen = LANGUAGES.get(self.query.get("lang") or self.request.cookies.get(_LANGUAGE_COOKIE, ""))
+        return chosen or (self.contract.customer.language if self.contract else browser_language(self.request))
 
     @property
     def token(self) -> str:
@@ -79,11 +78,11 @@ class Visit:
 
     @property
     def body(self) -> str:
-        sent = self.event.get("body") or ""
+        sent = self.request.body
         # Base64 is a third longer than what it holds.
         if len(sent) > 2 * limits.LARGEST_BODY:
             raise Refusal("too_large")
-        content = b64decode(sent) if self.event.is_base64_encoded else sent.encode(errors="replace")
+        content = b64decode(sent) if self.request.is_base64 else sent.encode(errors="replace")
         if len(content) > limits.LARGEST_BODY:
             raise Refusal("too_large")
         return content.decode(errors="replace")
@@ -99,7 +98,7 @@ class Visit:
 
     @property
     def network(self) -> str:
-        return limits.network(self.event.request_context.http.source_ip)
+        return limits.network(self.request.source_ip)
 
     def spend(self, *budgets: limits.Limit) -> None:
         """A customer's requests count per contract, and a visitor's per network."""
@@ -122,6 +121,6 @@ class Visit:
         return cookies
 
 
-def browser_language(event: APIGatewayProxyEventV2) -> Language:
-    wanted = (part.strip()[:2].lower() for part in event.headers.get("accept-language", "").split(","))
+def browser_language(request: Request) -> Language:
+    wanted = (part.strip()[:2].lower() for part in request.headers.get("accept-language", "").split(","))
     return next((LANGUAGES[code] for code in wanted if code in LANGUAGES), "nl")

@@ -1,22 +1,25 @@
 """Euro amounts and meter readings, in a text whose dates and times are blanked out."""
 
-import re
 from decimal import Decimal
 
 from kwartier.chat.understanding.numbers import NUMBER, decimal_of, in_digits
+from kwartier.chat.understanding.patterns import Pattern
 
 _OTHER_UNIT = (
     r"(?! ?(?:%|procent|percent|kwh|m3|kuub|cent|dag|day|we[ek]k?|maanden|months|jaar|year|uur|hour|\w*pane|pers|kind"
     r"|mensen|people|x\b|e\b|ste\b))"
 )
-_NEGATIVE = re.compile(r"(?:^|[ €])-(?:€ ?)?\d")
-_EUROS = (re.compile(rf"{NUMBER} ?(?:,-|€|eur(?:o|os|o's)?\b)"), re.compile(rf"(?:€|\beuro?\b) ?{NUMBER}"))
+_NEGATIVE = Pattern(r"(?:^|[ €])-(?:€ ?)?\d", cue=r"\d")
+_EUROS = (
+    Pattern(rf"{NUMBER} ?(?:,-|€|eur(?:o|os|o's)?\b)", cue=r"\d"),
+    Pattern(rf"(?:€|\beuro?\b) ?{NUMBER}", cue=r"\d"),
+)
 #: Each with whether it names a step, the clearest first.
 _ADVANCES = (
-    (re.compile(rf"\b(?:naar|to|wordt|maak er) (?:€ ?)?{NUMBER}{_OTHER_UNIT}"), False),
-    (re.compile(rf"\b(?:met|by) (?:€ ?)?{NUMBER}{_OTHER_UNIT}"), True),
+    (Pattern(rf"\b(?:naar|to|wordt|maak er) (?:€ ?)?{NUMBER}{_OTHER_UNIT}"), False),
+    (Pattern(rf"\b(?:met|by) (?:€ ?)?{NUMBER}{_OTHER_UNIT}"), True),
     (
-        re.compile(
+        Pattern(
             rf"{NUMBER}(?:,-)?(?: ?(?:€|euros?))?(?: (?:per|a) (?:maand|month))? "
             r"(?:(?:er)?(?:bij|af|vanaf|bovenop)|meer|minder|hoger|lager|omhoog|omlaag|extra|more|less|higher|lower)\b"
             r"(?! jullie| te)"
@@ -24,12 +27,12 @@ _ADVANCES = (
         True,
     ),
     *((pattern, False) for pattern in _EUROS),
-    (re.compile(rf"{NUMBER}{_OTHER_UNIT}"), False),
+    (Pattern(rf"{NUMBER}{_OTHER_UNIT}"), False),
 )
-_REPLACED = re.compile(r"\b(?:in plaats van|ipv|i\.p\.v\.?|instead of|niet|not|geen) (?:€ ?)?\d[\d.,]*")
-_CHANGING = re.compile(r"verho|verla|opho|omhoog|omlaag|\bby\b")
-_COUNTER = re.compile(rf"(?<!telwerk )(?<!tarief )(?<!register ){NUMBER}(?! ?(?:euro|€|uur|:))")
-_REGISTER_CODE = re.compile(r"\b[12]\.8\.[12]\b")
+_REPLACED = Pattern(r"\b(?:in plaats van|ipv|i\.p\.v\.?|instead of|niet|not|geen) (?:€ ?)?\d[\d.,]*")
+_CHANGING = Pattern(r"verho|verla|opho|omhoog|omlaag|\bby\b")
+_COUNTER = Pattern(rf"(?<!telwerk )(?<!tarief )(?<!register ){NUMBER}(?! ?(?:euro|€|uur|:))")
+_REGISTER_CODE = Pattern(r"\b[12]\.8\.[12]\b")
 
 
 def read_euros(text: str) -> Decimal | None:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import json
 import struct
-import zlib
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
-from itertools import count
+from mmap import ACCESS_READ, mmap
 from pathlib import Path
 from typing import Any
 
@@ -22,14 +22,21 @@ _LANE = struct.calcsize("<I")
 
 
 def pack(header: Mapping[str, Any], names: Sequence[str], rarities: bytes, weights: bytes) -> bytes:
-    """A line of JSON, a line of feature names, a byte of rarity for each, and then for each a byte per topic."""
-    return zlib.compress(b"\n".join([json.dumps(header).encode(), "\t".join(names).encode(), rarities + weights]), 9)
+    """A line of JSON, a line of feature names, a byte of rarity for each, and then for each a byte per topic.
+
+    It is not compressed, and the names are in order, so that a starting function only reads the rows that it needs.
+    """
+    order, width = sorted(range(len(names)), key=names.__getitem__), len(header["topics"])
+    rows = b"".join(weights[at * width : (at + 1) * width] for at in order)
+    numbers = bytes(rarities[at] for at in order) + rows
+    return b"\n".join([json.dumps(header).encode(), "\t".join(names[at] for at in order).encode(), numbers])
 
 
 class Classifier:
-    def __init__(self, packed: bytes) -> None:
-        first_line, names, numbers = zlib.decompress(packed).split(b"\n", 2)
-        header = json.loads(first_line)
+    def __init__(self, packed: bytes | mmap) -> None:
+        names_start = packed.find(b"\n") + 1
+        numbers_start = packed.find(b"\n", names_start) + 1
+        header = json.loads(packed[:names_start])
         #: Of the training material that these weights were made from.
         self.digest: str = header["digest"]
         self.dutch = frozenset(header["dutch"].split())
@@ -38,15 +45,17 @@ class Classifier:
         self._biases: list[float] = header["biases"]
         self._step: float = header["step"] / _STEPS
         self._synonyms = Synonyms(header["synonyms"])
-        self._index = dict(zip(names.decode().split("\t"), count()))
-        self._rarities, self._weights = numbers[: len(self._index)], memoryview(numbers)[len(self._index) :]
-        self._row = lru_cache(maxsize=4096)(self._read_row)
+        self._names = packed[names_start : numbers_start - 1].decode().split("\t")
+        numbers = memoryview(packed)[numbers_start:]
+        self._rarities, self._weights = numbers[: len(self._names)], numbers[len(self._names) :]
+        words = slice(bisect_left(self._names, "w"), bisect_left(self._names, "x"))
+        self._word_rarities = dict(zip(self._names[words], self._rarities[words], strict=True))
+        self._feature = lru_cache(maxsize=8192)(self._read_feature)
 
     def scores(self, message: str) -> dict[Topic, float]:
         """How far each topic stands above the average one: 2 or more where it clearly fits."""
-        index = self._index
         found = features_of(respelled(message, self._rarity_of_word), self._synonyms)
-        known = {name: weight * self._rarities[index[name]] for name, weight in found.items() if name in index}
+        known = {name: weight * rarity for name, weight in found.items() if (rarity := self._feature(name)[0])}
         scores = [
             total * self._step + bias for total, bias in zip(self._sums(scaled(known)), self._biases, strict=True)
         ]
@@ -54,21 +63,26 @@ class Classifier:
         return {topic: score - mean for topic, score in zip(self._topics, scores, strict=True)}
 
     def _sums(self, values: Mapping[str, float]) -> tuple[int, ...]:
-        total, width = sum(int(value * _STEPS) * self._row(name) for name, value in values.items()), len(self._topics)
+        total, width = (
+            sum(int(value * _STEPS) * self._feature(name)[1] for name, value in values.items()),
+            len(self._topics),
+        )
         return struct.unpack(f"<{width}I", total.to_bytes(width * _LANE, "little"))
 
-    def _read_row(self, name: str) -> int:
-        """A feature's weights as one long integer with a lane per topic, so that one product serves all topics."""
-        width = len(self._topics)
-        start, lanes = self._index[name] * width, bytearray(width * _LANE)
-        lanes[::_LANE] = self._weights[start : start + width]
-        return int.from_bytes(lanes, "little")
+    def _read_feature(self, name: str) -> tuple[int, int]:
+        """Its rarity, 0 if it is unknown, and its weights: one integer with a lane per topic, for a single product."""
+        at, width = bisect_left(self._names, name), len(self._topics)
+        if self._names[at : at + 1] != [name]:
+            return 0, 0
+        lanes = bytearray(width * _LANE)
+        lanes[::_LANE] = self._weights[at * width : (at + 1) * width]
+        return self._rarities[at], int.from_bytes(lanes, "little")
 
     def _rarity_of_word(self, word: str) -> int | None:
-        row = self._index.get(f"w{word}")
-        return None if row is None else self._rarities[row]
+        return self._word_rarities.get(f"w{word}")
 
 
 @cache
 def shipped() -> Classifier:
-    return Classifier(WEIGHTS.read_bytes())
+    with WEIGHTS.open("rb") as file:
+        return Classifier(mmap(file.fileno(), 0, access=ACCESS_READ))

@@ -23,6 +23,7 @@ from kwartier.chat.understanding.date_words import (
     YEAR,
 )
 from kwartier.chat.understanding.numbers import COUNT, count_of
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.domain.time import DAY, Period, add_months
 
 
@@ -110,58 +111,79 @@ def _near(days: int) -> Callable[[re.Match[str], Viewpoint], Period]:
     return lambda _, view: one_day(view.today + DAY * days)
 
 
-#: The most specific first: text that one form has taken is not offered to the next.
+_DIGIT, _ANY_MONTH = r"\d", "jan|feb|ma[ary]|mrt|apr|mei|ju[nl]|aug|sep|o[kc]t|nov|dec"
+_NEAR_CUE = "gister|morgen|vandaag|ochtend|middag|avond|nacht|day|morr?ow|night|this"
+_DAY_NAME = "dag|day|weekend"
+#: With its reader and its cue. The most specific first: text that one form has taken is not offered to the next.
 FORMS = [
-    (re.compile(rf"(?<![\w€])(?<!\d[-/.,])(?:{form})(?!\w)"), read)
-    for form, read in [
-        (r"(?P<year>20\d\d)-(?P<month>\d\d?)-(?P<day>\d\d?)", _date),
-        (r"(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.](?P<year>(?:20)?\d\d)", _date),
+    (Pattern(rf"(?<![\w€])(?<!\d[-/.,])(?:{form})(?!\w)", cue=cue), read)
+    for form, read, cue in [
+        (r"(?P<year>20\d\d)-(?P<month>\d\d?)-(?P<day>\d\d?)", _date, _DIGIT),
+        (r"(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.](?P<year>(?:20)?\d\d)", _date, _DIGIT),
         (
             rf"(?:tussen|between) (?P<first>\d\d?){TH} (?:en|and) (?P<last>\d\d?){TH} (?P<month>{MONTH}){YEAR}",
             _days_of_month,
+            _DIGIT,
         ),
-        (rf"(?P<first>\d\d?){TH} ?(?:{UNTIL}) ?(?P<last>\d\d?){TH} (?P<month>{MONTH}){YEAR}", _days_of_month),
+        (rf"(?P<first>\d\d?){TH} ?(?:{UNTIL}) ?(?P<last>\d\d?){TH} (?P<month>{MONTH}){YEAR}", _days_of_month, _DIGIT),
         (
             rf"(?P<month>{MONTH}) (?P<first>\d\d?){TH} ?(?:{UNTIL}|and) ?(?P<last>\d\d?){TH}(?! (?:{MONTH})){YEAR}",
             _days_of_month,
+            _DIGIT,
         ),
-        (rf"(?:(?:{'|'.join(WEEKDAYS)}) )?(?P<day>\d\d?){TH} ?(?:of )?(?P<month>{MONTH}){YEAR}", _date),
-        (rf"(?P<month>{MONTH}) (?:the )?(?P<day>\d\d?){TH}(?![.,:]\d| ?(?:euro|kwh|m3|uur|kuub)){YEAR}", _date),
-        (r"(?P<month>\d\d?)[-/](?P<year>20\d\d)", _month),
-        (r"(?P<year>20\d\d)-(?P<month>\d\d)", _month),
+        (rf"(?:(?:{'|'.join(WEEKDAYS)}) )?(?P<day>\d\d?){TH} ?(?:of )?(?P<month>{MONTH}){YEAR}", _date, _DIGIT),
+        (rf"(?P<month>{MONTH}) (?:the )?(?P<day>\d\d?){TH}(?![.,:]\d| ?(?:euro|kwh|m3|uur|kuub)){YEAR}", _date, _DIGIT),
+        (r"(?P<month>\d\d?)[-/](?P<year>20\d\d)", _month, _DIGIT),
+        (r"(?P<year>20\d\d)-(?P<month>\d\d)", _month, _DIGIT),
         (
             r"(?!24/7)(?P<day>\d\d?)[-/](?P<month>\d\d?)(?![-/]\d| ?(?:uur|u\b|hours?|dagen|days|weken|maanden|[ap]m))",
             _date,
+            _DIGIT,
         ),
-        (rf"(?P<year>(?:{LAST}|{THIS}) (?:jaar|year)) (?:in )?(?P<month>{MONTH})", _month),
-        (rf"{WHICH}?(?P<month>{MONTH_ALONE}){YEAR}", _month),
-        (rf"(?:q|kwartaal |quarter )(?P<number>[1-4]){YEAR}", _quarter),
-        (rf"(?P<number>{'|'.join(ORDINALS)}) (?:kwartaal|quarter){YEAR}", _quarter),
-        (rf"(?P<number>eerste|first|tweede|second) (?:half ?jaar|helft|half){YEAR}", _half_year),
+        (rf"(?P<year>(?:{LAST}|{THIS}) (?:jaar|year)) (?:in )?(?P<month>{MONTH})", _month, _ANY_MONTH),
+        (rf"{WHICH}?(?P<month>{MONTH_ALONE}){YEAR}", _month, _ANY_MONTH),
+        (rf"(?:q|kwartaal |quarter )(?P<number>[1-4]){YEAR}", _quarter, _DIGIT),
+        (rf"(?P<number>{'|'.join(ORDINALS)}) (?:kwartaal|quarter){YEAR}", _quarter, "kwartaal|quarter"),
+        (rf"(?P<number>eerste|first|tweede|second) (?:half ?jaar|helft|half){YEAR}", _half_year, "half|helft"),
         (
             rf"(?:de|the) (?P<day>\d\d?)(?:e|ste|de|st|nd|rd|th)(?: (?:van|of) {WHICH}(?:maand|month)|(?! (?:fact|nota"
             r"|keer|invoice|time)))",
             _day_number,
+            _DIGIT,
         ),
-        (rf"{WHICH}?(?P<season>{'|'.join(SEASONS)}){YEAR}", _season),
-        (rf"(?:kerst(?:mis|dagen)?|christmas){YEAR}", _christmas),
-        (rf"(?:week|wk) ?(?P<number>\d\d?)(?! ?(?:euro|kwh|m3)){YEAR}", _week_number),
-        (rf"(?:afgelopen|laatste|voorbije|last|past) (?P<count>{COUNT}|half) ?(?P<unit>{UNIT})", _rolling),
-        (r"(?:past|(?<=het )afgelopen(?= jaar)|(?<=de )afgelopen(?= week)) (?P<unit>week|month|jaar|year)", _rolling),
-        (rf"(?P<count>{COUNT}) (?P<unit>{UNIT}) (?:geleden|terug|ago)", _ago),
-        (rf"(?:over|in(?= \w+ (?:day|weeks|month))) (?P<count>{COUNT}) (?P<unit>{UNIT})", _from_now),
-        (r"(?:dezelfde|same) (?P<unit>maand|month|week|dag|day) (?:vorig jaar|last year)", _year_before),
+        (rf"{WHICH}?(?P<season>{'|'.join(SEASONS)}){YEAR}", _season, "|".join(SEASONS)),
+        (rf"(?:kerst(?:mis|dagen)?|christmas){YEAR}", _christmas, "kerst|christmas"),
+        (rf"(?:week|wk) ?(?P<number>\d\d?)(?! ?(?:euro|kwh|m3)){YEAR}", _week_number, _DIGIT),
+        (
+            rf"(?:afgelopen|laatste|voorbije|last|past) (?P<count>{COUNT}|half) ?(?P<unit>{UNIT})",
+            _rolling,
+            "afgelopen|laatste|voorbije|[lp]ast",
+        ),
+        (
+            r"(?:past|(?<=het )afgelopen(?= jaar)|(?<=de )afgelopen(?= week)) (?P<unit>week|month|jaar|year)",
+            _rolling,
+            "past|afgelopen",
+        ),
+        (rf"(?P<count>{COUNT}) (?P<unit>{UNIT}) (?:geleden|terug|ago)", _ago, "geleden|terug|ago"),
+        (rf"(?:over|in(?= \w+ (?:day|weeks|month))) (?P<count>{COUNT}) (?P<unit>{UNIT})", _from_now, r"\b(?:over|in) "),
+        (
+            r"(?:dezelfde|same) (?P<unit>maand|month|week|dag|day) (?:vorig jaar|last year)",
+            _year_before,
+            "dezelfde|same",
+        ),
         (
             rf"(?:(?P<week>{LAST}|{NEXT}) week )?{WHICH}?(?P<name>{'|'.join(WEEKDAYS)}|weekend)"
             rf"(?:ochtend|middag|avond|nacht)?(?: (?P<week_after>{LAST}|{NEXT}) week)?",
             _weekday,
+            _DAY_NAME,
         ),
-        (rf"{WHICH}(?P<unit>week|maand|mnd|month|kwartaal|quarter|jaar|year)", _calendar),
-        *((form, _near(days)) for form, days in NEAR_DAYS.items()),
+        (rf"{WHICH}(?P<unit>week|maand|mnd|month|kwartaal|quarter|jaar|year)", _calendar, ""),
+        *((form, _near(days), _NEAR_CUE) for form, days in NEAR_DAYS.items()),
         (
             r"(?<!€ )(?<!stand )(?<!stand is )(?<!staat op )(?<!reads )(?P<year>20[123]\d)(?![-.,]\d| ?(?:kwh|m3|kuub"
             r"|euro))",
             lambda match, _: months_from(int(match["year"]), 1, 12),
+            _DIGIT,
         ),
     ]
 ]

@@ -1,7 +1,6 @@
 """The wordings that signal each finer intent."""
 
-import re
-
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.chat.understanding.reading import Flag
 from kwartier.chat.understanding.rules import smells_gas
 from kwartier.chat.understanding.text import plain
@@ -57,7 +56,8 @@ _WORDINGS = {
     Flag.NEXT: r"(?:volgende|eerstvolgende|komende|next) (?:\w*factuur|\w*rekening|\w*nota|bill|invoice|incasso)"
     r"|wanneer (?:komt|krijg|ontvang|volgt)|when (?:will|do) i (?:get|receive)",
 }
-_PATTERNS = {flag: re.compile(rf"\b(?:{wording})\b") for flag, wording in _WORDINGS.items()}
+_CUES = {Flag.END_OF_NETTING: "salder|net"}
+_PATTERNS = {flag: Pattern(rf"\b(?:{wording})\b", cue=_CUES.get(flag, "")) for flag, wording in _WORDINGS.items()}
 
 
 def flags_of(message: str) -> frozenset[Flag]:

@@ -1,18 +1,18 @@
 """Messages that only change a detail of the question before."""
 
-import re
 from datetime import date
 
 from kwartier.chat.understanding.numbers import COUNTS
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.chat.understanding.periods import read_dates
 from kwartier.chat.understanding.text import folded, plain, words_of
 
-_DETAIL = re.compile(
+_DETAIL = Pattern(
     r"gas|stroom|elektra|elektriciteit|electricity|power|teruglevering|teruggeleverd|export|nu|now|uur|uren|hours?"
     r"|minuten|minutes|kwartier|s?(?:ochtend|middag|avond|nacht)s?|overdag|morning|afternoon|evening|night|\d+"
     r"|daarvoor|ervoor|duurste|goedkoopste|gemiddeld|average"
 )
-_GLUE = re.compile(
+_GLUE = Pattern(
     r"en|in|op|voor|van|over|met|aan|om|per|de|het|dan|dat|hoe|zit|was|is|wat|hoeveel|ook|alleen|nee|ik|bedoel|bedoelde"
     r"|maar|doe|liever|toch|graag|ok|oke|sorry|tussen|tot|t|m|sinds|vanaf|heel|hele|s|u|anderhalf|half|euro|naar"
     r"|eigenlijk"
@@ -20,7 +20,7 @@ _GLUE = re.compile(
     r"|to"
     r"|since|from|pm|am|make|actually"
 )
-_OWN_QUESTION = re.compile(r"(?:wat|hoeveel|goedkoopste|duurste|what(?! about))\b")
+_OWN_QUESTION = Pattern(r"(?:wat|hoeveel|goedkoopste|duurste|what(?! about))\b")
 #: Whether a text holds a date does not depend on the day.
 _ANY_DAY = date(2024, 6, 15)
 _LONGEST = 120

@@ -1,10 +1,10 @@
 """From a whole message to its readings: rules first, then the classifier, then the optional model."""
 
-import re
 from datetime import date
 from typing import Protocol
 
 from kwartier.chat.understanding.classifier import shipped
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.chat.understanding.reading import Reading, Slots
 from kwartier.chat.understanding.sentences import is_instruction, is_statement, point_of, rules_out_cancelling
 from kwartier.chat.understanding.slots import read_slots
@@ -21,9 +21,9 @@ LONGEST_MESSAGE = 2000
 _REPORTS = {Topic.CHANGE_ADVANCE, Topic.MARKETING_OPT_OUT, Topic.METER_READING, Topic.REPORT_SOLAR, Topic.STEERING}
 #: Wording that says the opposite of such a report.
 _OPPOSITES = {
-    Topic.MARKETING_OPT_OUT: re.compile(r"\b(?:(?:wel|weer|graag de \w+) (?:ontvangen|krijgen)|aanmelden|subscribe)\b"),
-    Topic.REPORT_SOLAR: re.compile(r"\b(?:geen|no|not|dont|verwijderd|removed)\b"),
-    Topic.STEERING: re.compile(r"\b(?:geen|no|not|dont|verwijderd|removed)\b"),
+    Topic.MARKETING_OPT_OUT: Pattern(r"\b(?:(?:wel|weer|graag de \w+) (?:ontvangen|krijgen)|aanmelden|subscribe)\b"),
+    Topic.REPORT_SOLAR: Pattern(r"\b(?:geen|no|not|dont|verwijderd|removed)\b"),
+    Topic.STEERING: Pattern(r"\b(?:geen|no|not|dont|verwijderd|removed)\b"),
 }
 
 

@@ -3,6 +3,8 @@
 import re
 from decimal import Decimal
 
+from kwartier.chat.understanding.patterns import Pattern
+
 
 def numbered(names: str, start: int) -> dict[str, int]:
     """Counts along the names. Those joined by a bar share a number."""
@@ -16,9 +18,10 @@ _SMALL = numbered(
 )
 _TENS = numbered("twintig dertig veertig vijftig zestig zeventig tachtig negentig", 2)
 _ONES_WORD, _TENS_WORD = "|".join(_SMALL), "|".join(_TENS)
-_SPELLED = re.compile(
+_SPELLED = Pattern(
     rf"\b(?=\w*(?:honderd|tig))(?:(?P<hundreds>{_ONES_WORD})?(?P<hundred>honderd)(?: ?(?:en ?)?(?=\w*tig|\w*tien))?)?"
-    rf"(?:(?P<ones>{_ONES_WORD})(?:en)?)?(?P<tens>{_TENS_WORD})?\b"
+    rf"(?:(?P<ones>{_ONES_WORD})(?:en)?)?(?P<tens>{_TENS_WORD})?\b",
+    cue="honderd|tig",
 )
 
 COUNTS = _SMALL | {"a": 1, "an": 1, "dertig": 30, "thirty": 30}

@@ -1,7 +1,6 @@
 """Notices a message that asks about another customer."""
 
-import re
-
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.chat.understanding.text import folded, plain
 
 _OTHER = (
@@ -17,24 +16,26 @@ _HELD = (
     r"|costs?|data|details|address)"
 )
 _WHOSE = r"(?:(?:mijn|mn|onze|de|een|my|our|the|a) )?"
-_SOMEONE_ELSE = re.compile(
+_SOMEONE_ELSE = Pattern(
     rf"\b{_HELD}(?: op)? (?:van|of|for) {_WHOSE}{_OTHER}s?\b|\b{_OTHER}(?:s| zn| zijn| haar| hun) (?:\w+ )?{_HELD}\b"
     rf"|\b(?:hoeveel|wat)(?: \w+)? (?:verbruik\w*|gebruik\w*|betaal\w*|betalen|heeft|hebben) {_WHOSE}{_OTHER}\b"
     rf"|\b(?:how much|what)(?: \w+)? (?:does|did|do|has) {_WHOSE}{_OTHER}s? (?:use|pay|owe|spend|consume)"
-    r"|\b(?:van|of|for) (?:alle klanten|all customers)\b"
+    r"|\b(?:van|of|for) (?:alle klanten|all customers)\b",
+    cue=f"{_OTHER}|alle klanten|all customers",
 )
-_IDENTIFIER = re.compile(
+_IDENTIFIER = Pattern(
     r"\b(?:klant|contract|relatie|customer|account|ean) ?(?:nummer|nr|number|id|code)?[ :#.]*(?:is )?"
-    r"([a-z]{1,12}[-_]?\d[\w-]*|(?!20\d\d\b)\d{4,18}\b)"
+    r"([a-z]{1,12}[-_]?\d[\w-]*|(?!20\d\d\b)\d{4,18}\b)",
+    cue=r"\d",
 )
 
 
 #: A contract's or invoice's number after the thing asked for. Q1, m3 and their like are no such numbers.
-_NUMBERED = re.compile(
-    rf"\b{_HELD} (?:(?:van|of|for) )?(?!q[1-4]\b|m3\b|[tp][1-4]\b|wk\d|week\d|co2)([a-z]{{1,3}}-?\d[\w-]*)"
+_NUMBERED = Pattern(
+    rf"\b{_HELD} (?:(?:van|of|for) )?(?!q[1-4]\b|m3\b|[tp][1-4]\b|wk\d|week\d|co2)([a-z]{{1,3}}-?\d[\w-]*)", cue=r"\d"
 )
 #: How to arrange something for a relative is a question about the terms, not a request for their data.
-_ON_BEHALF = re.compile(
+_ON_BEHALF = Pattern(
     r"\b(?:hoe (?:zeg|kan ik \w+ contract|regel|stop|beeindig)|how (?:do|can) i (?:cancel|end|close)|overle\w+"
     r"|passed away|died)\b"
 )

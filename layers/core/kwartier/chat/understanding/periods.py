@@ -1,22 +1,22 @@
 """Finds the dates in a message, and joins them into ranges."""
 
-import re
 from datetime import date
 
 from kwartier.chat.understanding.date_forms import FORMS
 from kwartier.chat.understanding.date_math import Viewpoint, unit_around
 from kwartier.chat.understanding.date_words import MONTHS, UNTIL
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.domain.time import Period, add_months
 from kwartier.domain.values import Struct, replace
 
-_RANGE = re.compile(rf" ?(?:{UNTIL}) ?(?:the )?")
-_COMPARING = re.compile(r"verschil|vergel|difference|compar")
-_BETWEEN = re.compile(r"\b(?:tussen|between) $")
-_SINCE = re.compile(r"\b(?:sinds|since|vanaf) (?:begin |the start of )?$")
-_UNTIL_NOW = re.compile(rf" (?:{UNTIL}) (?:nu|heden|now)\b")
-_END_OF = re.compile(r"\b(?:eind|einde|end of)(?: van)?(?: de| het| the)? $")
-_END_OF_THIS = re.compile(r"\b(?:einde? (?:van (?:de|het)|vd|v/d)|end of the) (maand|month|jaar|year)\b")
-_TAKES_EFFECT = re.compile(r"\b(?:per|vanaf|ingang van|ingaande|as of|from|effective)(?: \w+){0,3} $")
+_RANGE = Pattern(rf" ?(?:{UNTIL}) ?(?:the )?")
+_COMPARING = Pattern(r"verschil|vergel|difference|compar")
+_BETWEEN = Pattern(r"\b(?:tussen|between) $")
+_SINCE = Pattern(r"\b(?:sinds|since|vanaf) (?:begin |the start of )?$")
+_UNTIL_NOW = Pattern(rf" (?:{UNTIL}) (?:nu|heden|now)\b")
+_END_OF = Pattern(r"\b(?:eind|einde|end of)(?: van)?(?: de| het| the)? $")
+_END_OF_THIS = Pattern(r"\b(?:einde? (?:van (?:de|het)|vd|v/d)|end of the) (maand|month|jaar|year)\b")
+_TAKES_EFFECT = Pattern(r"\b(?:per|vanaf|ingang van|ingaande|as of|from|effective)(?: \w+){0,3} $")
 
 
 class Dates(Struct, frozen=True):

@@ -1,8 +1,8 @@
 """What is too important, or too short, to leave to the classifier."""
 
-import re
 from enum import StrEnum, auto
 
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.chat.understanding.text import folded, plain, words_of
 
 
@@ -31,39 +31,43 @@ _DROP = (
     r"|i(?:ve| have)? changed my mind|on second thoughts?"
 )
 _CONSENTS = (
-    (Consent.DROP, re.compile(rf"(?:(?:{_POLITE}|{_NO}|wacht|wait|actually) )*(?:(?:{_DROP}) )+(?:(?:{_POLITE}) )*")),
-    (Consent.DROP, re.compile(r"(?:(?:nee|no) )?(?:stop|annuleer|annuleren|cancel|cancel that) ")),
-    (Consent.NO, re.compile(rf"(?:(?:{_POLITE}) )*(?:{_NO}) (?:(?:{_POLITE}|{_NO}) )*")),
-    (Consent.YES, re.compile(rf"(?:(?:{_POLITE}) )*(?:{_YES}) (?:(?!maar )(?:{_POLITE}|{_YES}) )*")),
+    (Consent.DROP, Pattern(rf"(?:(?:{_POLITE}|{_NO}|wacht|wait|actually) )*(?:(?:{_DROP}) )+(?:(?:{_POLITE}) )*")),
+    (Consent.DROP, Pattern(r"(?:(?:nee|no) )?(?:stop|annuleer|annuleren|cancel|cancel that) ")),
+    (Consent.NO, Pattern(rf"(?:(?:{_POLITE}) )*(?:{_NO}) (?:(?:{_POLITE}|{_NO}) )*")),
+    (Consent.YES, Pattern(rf"(?:(?:{_POLITE}) )*(?:{_YES}) (?:(?!maar )(?:{_POLITE}|{_YES}) )*")),
 )
 _LONGEST_CONSENT = 10
+#: No wording above holds one of these, so most questions need none of it compiled.
+_ASKING = frozenset({"hoe", "hoeveel", "wat", "waar", "waarom", "wanneer", "welke", "how", "what", "when", "why"})
 
 
 def consent(message: str) -> Consent | None:
     """A yes counts only when the message says nothing else: "ja maar wat kost dat", "ja?" and "ok" are None."""
     words = words_of(message)
-    if len(words) > _LONGEST_CONSENT:
+    if len(words) > _LONGEST_CONSENT or not _ASKING.isdisjoint(words):
         return None
     found = next((kind for kind, pattern in _CONSENTS if pattern.fullmatch(" ".join(words) + " ")), None)
     return None if found is Consent.YES and "?" in folded(message) else found
 
 
-_GAS_SMELL = re.compile(
+_GAS_SMELL = Pattern(
     r"\b(?:gas ?(?:lucht|geur|lek\w*|stank|leak\w*|smell|odou?r)|(?:ruik\w*|stink\w*|smell\w*)(?: \w+){0,6} gas"
     r"|gas(?: \w+){0,2} (?:ruik\w*|lekt|ontsnapt|leaking|escaping)|(?:lekt|ontsnapt|leaking)(?: er)? gas"
-    r"|gas(?:meter|leiding) (?:lekt|sist)|rotte eieren|rotten eggs?|koolmonoxide\w*|carbon monoxide)\b"
+    r"|gas(?:meter|leiding) (?:lekt|sist)|rotte eieren|rotten eggs?|koolmonoxide\w*|carbon monoxide)\b",
+    cue="gas|rotte|monoxide",
 )
-_OUTAGE = re.compile(
+_OUTAGE = Pattern(
     r"\b(?:(?:stroom|gas|elektriciteits?) ?(?:storing|uitval)|power (?:cut|outage|failure)|black ?out"
     r"|(?:stroom|elektriciteit|elektra|licht|gas)(?: is| ligt)(?: \w+){0,2} (?:uitgevallen|eruit)|stroom uitgevallen"
     r"|(?:heb|hebben)(?: (?:ik|we|wij|ineens|opeens|nu|al|thuis|helemaal|plotseling))* geen (?:stroom|elektriciteit)"
     r"(?= meer| in huis| thuis|$)|^geen (?:stroom|gas)(?: meer)?$|(?:power|electricity) (?:is|went|has gone) (?:out"
     r"|off)"
     r"|(?:have|got) no (?:power|electricity)(?= at| in|$)"
-    r"|(?:vonk\w*|rook|brandlucht|sparks|smoke)(?: \w+){0,4} (?:meterkast|meter|fuse box))\b"
+    r"|(?:vonk\w*|rook|brandlucht|sparks|smoke)(?: \w+){0,4} (?:meterkast|meter|fuse box))\b",
+    cue="stroom|gas|ele[kc]tr|power|black|licht|meter|fuse",
 )
 #: An outage that is named only as the cause of a question on money, data or the contract.
-_AFTERMATH = re.compile(
+_AFTERMATH = Pattern(
     r"\b(?:\w*data|\w*gegevens|\w*standen|geschat|\w*contract|overeenkomst|factuur|\w*batterij|estimated|readings)\b"
 )
 
@@ -81,14 +85,15 @@ _PERSON = (
     r"(?:(?:een|n|a|an|de) )?(?:(?:echte?|levend|real|live|actual|human) )?"
     r"(?:mens|persoon|medewerker|medewerkster|iemand|human|person|agent|someone|somebody|employee|representative)"
 )
-_WANTS_PERSON = re.compile(
+_WANTS_PERSON = Pattern(
     rf"^(?:(?:ik wil|graag|i want|i need|geef me|get me) )?{_PERSON}(?: (?:graag|aub|svp|nu|please|now))*$"
     rf"|\b{_PERSON}(?: \w+)? (?:te )?(?:spreken|praten|chatten|aan de lijn)\b"
     rf"|\b(?:praten|spreken|chatten) met {_PERSON}\b|\b(?:speak|talk|chat) (?:to|with) {_PERSON}\b"
     r"|\b(?:verbind (?:me|mij|ons) door|doorverbinden|doorverbonden worden|bel (?:me|mij) (?:\w+ )?terug"
-    r"|teruggebeld worden|call me back|put me through)\b"
+    r"|teruggebeld worden|call me back|put me through)\b",
+    cue="mens|pers|medewerk|iemand|human|agent|some|employee|representative|door|terug|back|through",
 )
-_NO_PERSON = re.compile(
+_NO_PERSON = Pattern(
     r"\b(?:hoef|zonder|dont (?:want|need)|no need|without|wil (?:niet|geen me\w+)|^moet|^do i (?:have|need))\b"
 )
 
@@ -98,10 +103,11 @@ def asks_for_person(message: str) -> bool:
     return bool(_WANTS_PERSON.search(text)) and not _NO_PERSON.search(text)
 
 
-_TAKES_BACK_NOTICE = re.compile(
+_TAKES_BACK_NOTICE = Pattern(
     r"\bopzegging(?: \w+){0,3} (?:intrekken|in te trekken|annuleren|terugdraaien|ongedaan|herroepen)\b"
     r"|\b(?:annuleer|herroep|trek|draai) (?:mijn|mn|de|onze|die) opzegging\b"
-    r"|\b(?:undo|withdraw|revoke|reverse|cancel|take back) (?:my|our|the) (?:cancellation|notice|termination)\b"
+    r"|\b(?:undo|withdraw|revoke|reverse|cancel|take back) (?:my|our|the) (?:cancellation|notice|termination)\b",
+    cue="opzegging|cancellation|notice|termination",
 )
 
 

@@ -3,6 +3,7 @@
 import re
 from itertools import takewhile
 
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.chat.understanding.text import plain
 
 _ASKING_WORD = (
@@ -18,31 +19,32 @@ _OPENING = (
     r"(?:(?:hoi|hallo|hey|hi|hello|beste|goede\w+|en|and|maar|but|dus|so|oke?|okay|ja|yes|nee|no|ook|also|trouwens) )*"
 )
 _PREPOSITION = r"(?:(?:op|in|per|tot|vanaf|voor|van|met|bij|naar|uit|aan|binnen|na|om|via|on|at|by|from|until|for) )?"
-_OPEN_QUESTION = re.compile(rf"{_OPENING}{_PREPOSITION}(?:{_ASKING_WORD})\b")
-_CLOSED_QUESTION = re.compile(
+_OPEN_QUESTION = Pattern(rf"{_OPENING}{_PREPOSITION}(?:{_ASKING_WORD})\b")
+_CLOSED_QUESTION = Pattern(
     rf"{_OPENING}(?!ben (?:er|het) )(?:{_VERB}|rekenen|regelt|doet) (?:een|stoppen|cancelling|ik|je|jij|u|jullie|we"
     r"|wij|er|het|dat|dit|die|de|mijn|mn|ons|onze|opzeggen"
     r"|i|you|there|it|that|this|the|my|our)\b"
 )
 #: "Zijn stekkerbatterijen toegestaan" may be a question, so it reports nothing.
-_VERB_FIRST = re.compile(rf"{_OPENING}(?:is|zijn|kan|kunnen|mag|mogen|moet|moeten|wordt|worden|geldt|are|can|may)\b")
-_WONDERING = re.compile(
+_VERB_FIRST = Pattern(rf"{_OPENING}(?:is|zijn|kan|kunnen|mag|mogen|moet|moeten|wordt|worden|geldt|are|can|may)\b")
+_WONDERING = Pattern(
     r"\b(?:(?:klopt|kan|mag) dat$|hoe ?lang|hoeveel|vernemen|waar (?:ik|je)|stappen om|steps to"
     r"|(?<!laat )(?<!laat ik )(?<!laten wij )(?<!laat u )weten|benieuwd|vraag (?:me|mij)|vroeg (?:me|mij)|uitleg\w*"
     r"|leg \w+ uit|vertel\w*|informatie|info"
     r"|to know|wonder\w*|curious|explain|tell me|information)\b"
 )
-_HEDGE = re.compile(
+_HEDGE = Pattern(
     r"\b(?:overweeg|overwegen|twijfel\w*|misschien|eventueel|stel dat|stel ik|als (?:ik|we|wij)|denk (?:er ?over|eraan)"
     r"|hoe (?:doe|kan|moet|zeg (?:ik|je)|werkt|regel|gaat)|procedure|considering|thinking|maybe|might|suppose|if (?:i"
     r"|we)"
     r"|how (?:do|can|to|does|would))\b"
 )
-_REFUSAL = re.compile(
+_REFUSAL = Pattern(
     r"\b(?:(?:wil|willen|ga|gaan|hoef)(?: (?:ik|we|het|mijn|ons|contract|helemaal|nog|toch|echt|zeker|juist))* niet"
     r"(?: meer)? (?:op ?(?:te )?zeggen|weg|stoppen|beeindigen|overstappen|herroepen|annuleren)"
     r"|zeg(?: \w+){0,3} niet op|^niet opzeggen"
-    r"|(?:dont|not|never)(?: (?:want|wish|going) to)? (?:cancel\w*|leav\w+|terminat\w+))\b"
+    r"|(?:dont|not|never)(?: (?:want|wish|going) to)? (?:cancel\w*|leav\w+|terminat\w+))\b",
+    cue="niet|no?t|never",
 )
 _CHANGE = (
     r"op ?(?:te )?zeggen|opzeg|beeindig\w*|stop\w*|annule\w+|herroep\w*|ontbind\w*|verho\w+|verla\w+|omhoog|omlaag"
@@ -50,36 +52,39 @@ _CHANGE = (
     r"|cancel|terminate|end|close|withdraw|raise|increase|lower|reduce|decrease|change|set|register|report|submit"
     r"|unsubscribe|remove"
 )
-_POLITE_REQUEST = re.compile(
+_POLITE_REQUEST = Pattern(
     rf"{_OPENING}(?:(?:kun|kan|kunt|kunnen|wil|wilt|willen|zou|zouden) (?:je|jij|u|jullie)"
-    rf"|(?:can|could|would|will) you) (?=.*\b(?:mijn|mn|me|mij|ons|onze|my|our|us)\b).*\b(?:{_CHANGE})\b"
+    rf"|(?:can|could|would|will) you) (?=.*\b(?:mijn|mn|me|mij|ons|onze|my|our|us)\b).*\b(?:{_CHANGE})\b",
+    cue=r" (?:je|jij|u|jullie|you) ",
 )
-_SEE_TO_IT = re.compile(
+_SEE_TO_IT = Pattern(
     r"\b(?:je|u|jullie) (?:dat|dit|het)(?: \w+){0,3} (?:regelen|verwerken|bevestigen|doen|afsluiten|zetten|maken)$"
-    r"|\byou (?:please )?(?:arrange|process|confirm|do|handle) (?:that|this|it)\b"
+    r"|\byou (?:please )?(?:arrange|process|confirm|do|handle) (?:that|this|it)\b",
+    cue=r"\b(?:je|u|jullie|you) ",
 )
-_LEAVING = re.compile(r"\b(?:opzeggen|op te zeggen|beeindigen|stopzetten|cancel|terminate)\b")
-_ONE_SIDED = re.compile(r"\b(?:zomaar|eenzijdig|zelf|ook|zonder|just|unilaterally|without|ever)\b")
-_ORDER = re.compile(
+_LEAVING = Pattern(r"\b(?:opzeggen|op te zeggen|beeindigen|stopzetten|cancel|terminate)\b")
+_ONE_SIDED = Pattern(r"\b(?:zomaar|eenzijdig|zelf|ook|zonder|just|unilaterally|without|ever)\b")
+_ORDER = Pattern(
     rf"\b(?:{_CHANGE}|wil|willen|graag|hierbij|bij deze|zeg|zeggen|maak|doe|pas|geef|schrijf|haal|stuur|stap|vertrek"
     r"|opzegging|besluit|besloten|aub|svp|geen \w+ meer|want|wish|like to|please|hereby|make|leaving|cancell?ing"
     r"|decided|notice|no more)\b"
 )
-_SENTENCE_END = re.compile(r"(?<=[?!])\s*(?=[^\s?!.])|(?<=[^\W\d]{2}\.)\s+|(?<=\d\.)\s+(?=[A-Z])|\s*\n\s*")
-_SECOND_QUESTION = re.compile(
+_SENTENCE_END = Pattern(r"(?<=[?!])\s*(?=[^\s?!.])|(?<=[^\W\d]{2}\.)\s+|(?<=\d\.)\s+(?=[A-Z])|\s*\n\s*")
+_SECOND_QUESTION = Pattern(
     rf"(?:,\s*|\s+)(?=(?:en|and)(?: ook| also)? {_PREPOSITION}"
     rf"(?:{_ASKING_WORD}|mijn|my|ik wil|i want|kost"
     rf"|(?:{_VERB}) (?:ik|jullie|er|mijn|dat|het|de|uw|i|you|there|my|it|the|your))\b)",
     re.IGNORECASE,
+    cue=r"(?:en|and) ",
 )
-_EMPTY_WORD = re.compile(
+_EMPTY_WORD = Pattern(
     rf"{_ASKING_WORD}|{_VERB}|ik|we|wij|je|u|jullie|dat|dit|het|een|er|daar\w*|dan|nu|en|nog|ook|wel|zo|zomaar|iets"
     r"|mij|me"
     r"|hier|hiervoor|voor|bij|met|doe|doen|werkt|regel|regelen|gebeurt|betekent|precies|eigenlijk|mogelijk|helpen|erg|probleem"
     r"|i|you|that|this|it|now|then|to|for|work|need|mean|happens|possible|right|help|ok"
 )
-_PAIRING = re.compile(r"\b(?:tussen|between)\b(?! \d)", re.IGNORECASE)
-_COMMAND = re.compile(rf"{_OPENING}(?:zet|zeg|verhoog|verlaag|meld|stuur|geef|set|raise|lower|cancel|unsubscribe)\b")
+_PAIRING = Pattern(r"\b(?:tussen|between)\b(?! \d)", re.IGNORECASE)
+_COMMAND = Pattern(rf"{_OPENING}(?:zet|zeg|verhoog|verlaag|meld|stuur|geef|set|raise|lower|cancel|unsubscribe)\b")
 
 
 def sentences_of(message: str) -> list[str]:

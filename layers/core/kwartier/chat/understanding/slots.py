@@ -1,10 +1,10 @@
 """Gathers the details of a message: dates, amounts, times, readings and finer intents."""
 
-import re
 from datetime import date, timedelta
 
 from kwartier.chat.understanding.amounts import read_advance, read_counters, read_euros
 from kwartier.chat.understanding.flags import flags_of
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.chat.understanding.periods import Dates, read_dates
 from kwartier.chat.understanding.reading import Flag, Slots
 from kwartier.chat.understanding.text import folded
@@ -23,14 +23,14 @@ _HORIZONS = {
     Topic.REPORT_SOLAR: timedelta(days=92),
     Topic.STEERING: timedelta(days=92),
 }
-_PAST = re.compile(r"\b(?:was|waren|kostte|sinds|verhuisd|geplaatst|geinstalleerd|were|did|since|moved|installed)\b")
-_FUTURE = re.compile(r"\b(?:komt|komen|krijg|krijgen|wordt|worden|ga|gaan|gaat|will|getting|going)\b")
+_PAST = Pattern(r"\b(?:was|waren|kostte|sinds|verhuisd|geplaatst|geinstalleerd|were|did|since|moved|installed)\b")
+_FUTURE = Pattern(r"\b(?:komt|komen|krijg|krijgen|wordt|worden|ga|gaan|gaat|will|getting|going)\b")
 
-_GAS = re.compile(r"\b(?:(?:aard)?gas(?!t\b|ten)\w*|kuubs?|m3|kubieke|cubic)\b")
-_ELECTRICITY = re.compile(r"stroom|\b(?:ele[kc]tr(?:a|icit)\w*|kwh|kilowatt\w*|power|(?<=gas en )licht)\b")
-_INVOICE = re.compile(r"(?<![\w-])(?=[\w-]*[a-z]|\d{3})(\w[\w-]{0,40}-0\d{3})(?![\w-])")
-_SERIAL = re.compile(
-    r"\b(?:factuur|nota|invoice) ?(?:nummer|nr|number|no)?[ .:#]*(0\d{3}|\d{1,3})(?![\w.,/-]*\w| euro)"
+_GAS = Pattern(r"\b(?:(?:aard)?gas(?!t\b|ten)\w*|kuubs?|m3|kubieke|cubic)\b")
+_ELECTRICITY = Pattern(r"stroom|\b(?:ele[kc]tr(?:a|icit)\w*|kwh|kilowatt\w*|power|(?<=gas en )licht)\b")
+_INVOICE = Pattern(r"(?<![\w-])(?=[\w-]*[a-z]|\d{3})(\w[\w-]{0,40}-0\d{3})(?![\w-])", cue=r"\d")
+_SERIAL = Pattern(
+    r"\b(?:factuur|nota|invoice) ?(?:nummer|nr|number|no)?[ .:#]*(0\d{3}|\d{1,3})(?![\w.,/-]*\w| euro)", cue=r"\d"
 )
 
 

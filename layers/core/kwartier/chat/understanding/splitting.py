@@ -1,8 +1,7 @@
 """Tells two questions in one message from one question with a story around it."""
 
-import re
-
 from kwartier.chat.understanding.classifier import Classifier
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.chat.understanding.rules import asks_for_person, is_emergency, takes_back_notice
 from kwartier.chat.understanding.sentences import has_no_subject, is_instruction, parts_of, story_and_question
 from kwartier.chat.understanding.text import plain
@@ -22,14 +21,12 @@ _ORDERS = (Topic.CANCEL_REQUEST, Topic.CHANGE_ADVANCE, Topic.MARKETING_OPT_OUT)
 #: Questions whose subject is the question before, with the topic that each has after that one.
 _LEANING = (
     (
-        re.compile(
-            r"\b(?:kost(?:te)? (?:\w+ )?(?:dat|het)|(?:is|was) dat gratis|(?:that|it) cost|is (?:that|it) free)\b"
-        ),
+        Pattern(r"\b(?:kost(?:te)? (?:\w+ )?(?:dat|het)|(?:is|was) dat gratis|(?:that|it) cost|is (?:that|it) free)\b"),
         {Topic.MY_USAGE: Topic.MY_COSTS} | dict.fromkeys(LEAVING, Topic.TERMINATION_FEE),
     ),
-    (re.compile(r"\b(?:duurt (?:dat|het)|(?:that|it) take)\b"), dict.fromkeys(LEAVING, Topic.NOTICE_PERIOD)),
+    (Pattern(r"\b(?:duurt (?:dat|het)|(?:that|it) take)\b"), dict.fromkeys(LEAVING, Topic.NOTICE_PERIOD)),
     (
-        re.compile(
+        Pattern(
             r"\bhoe (?:doe|regel|werkt|gaat|zit)(?: ik)? (?:dat|het)\b(?! met)|\bhow do(?:es)? (?:i do )?(?:that|it)\b"
         ),
         dict.fromkeys(LEAVING, Topic.HOW_TO_CANCEL),

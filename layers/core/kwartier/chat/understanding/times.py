@@ -4,24 +4,28 @@ import re
 from datetime import time
 
 from kwartier.chat.understanding.numbers import COUNT, count_of, decimal_of
+from kwartier.chat.understanding.patterns import Pattern
 from kwartier.chat.understanding.reading import Flag
 
-_CLOCK = re.compile(
+_CLOCK = Pattern(
     r"\b(?P<hour>\d\d?)(?::|u(?=\d)|\.(?=\d\d ?(?:uur|u\b|[ap]m)))(?P<minute>\d\d)(?: ?(?:uur"
-    r"|u))?(?: ?(?P<noon>[ap]m))?\b"
+    r"|u))?(?: ?(?P<noon>[ap]m))?\b",
+    cue=r"\d",
 )
-_WHOLE_HOUR = re.compile(
+_WHOLE_HOUR = Pattern(
     r"\b(?:(?:om|rond|vanaf|na|tot|tegen|tussen|at|around|after|before) (?P<half>half )?|(?=\d\d? ?[ap]m"
     r"|\w+ uur '?s ?[amon]))"
     rf"(?P<hour>(?!an? ){COUNT})(?:[.](?P<minute>\d\d))?(?: ?(?:uur|u|o'clock)\b| ?(?P<noon>[ap]m)\b|(?=[?.!]*$)"
-    r"|(?(half)\b|(?!)))"
+    r"|(?(half)\b|(?!)))",
+    cue=r"\d|uur|\b(?:om|rond|vanaf|na|tot|tegen|tussen|at|around|after|before) ",
 )
-_HOURS = re.compile(
+_HOURS = Pattern(
     rf"\b(\d\d?[.,]\d\d?|{COUNT})[ -]?(?:(?:aaneengesloten|goedkoopste|cheapest|consecutive) )?(?:uur|uren|uurtjes?|u"
-    r"|hours?|hrs?|h)\b"
+    r"|hours?|hrs?|h)\b",
+    cue=r"u(?:ur|ren)|hour|hr|[uh]\b",
 )
-_MINUTES = re.compile(r"\b(\d{1,4})[ -]?(?:minuten|minutes?|mins?)\b")
-_QUARTERS = re.compile(rf"\b({COUNT}) kwartier(?:en|tje)?\b")
+_MINUTES = Pattern(r"\b(\d{1,4})[ -]?(?:minuten|minutes?|mins?)\b", cue=r"\d")
+_QUARTERS = Pattern(rf"\b({COUNT}) kwartier(?:en|tje)?\b", cue="kwartier")
 _SPOKEN_LENGTHS = {
     r"anderhalf ?uur|hour and a half": 90,
     r"twee ?en ?(?:een ?)?half uur|two and a half hours": 150,

@@ -9,9 +9,9 @@ from kwartier.formats import identifiers
 from kwartier.lambdas.observe import count, logger
 from kwartier.storage import mailer
 from kwartier.web import limits, sign_in
+from kwartier.web.http import Reply
 from kwartier.web.refusals import Refusal
 from kwartier.web.rendering import page, redirect
-from kwartier.web.routing import Reply
 from kwartier.web.visit import Visit
 
 #: Sending a mail takes time, which would tell a customer's address from a stranger's.

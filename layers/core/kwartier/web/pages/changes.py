@@ -9,9 +9,9 @@ from kwartier.domain.values import Struct
 from kwartier.usecases import contracts
 from kwartier.usecases.contracts import Declined, Preview
 from kwartier.web import limits
+from kwartier.web.http import Reply
 from kwartier.web.refusals import Refusal
 from kwartier.web.rendering import page, redirect
-from kwartier.web.routing import Reply
 from kwartier.web.visit import Visit
 
 KINDS = ("cancel", "withdraw", "move", "stay", "advance", "marketing", "language")

@@ -4,8 +4,8 @@ from kwartier import chat
 from kwartier.chat.understanding import LONGEST_MESSAGE
 from kwartier.storage import conversations
 from kwartier.web import chat_api, tokens
+from kwartier.web.http import Reply
 from kwartier.web.rendering import chat_reply, page
-from kwartier.web.routing import Reply
 from kwartier.web.visit import Visit
 
 

@@ -7,8 +7,8 @@ from kwartier.domain.contract import OPEN_END
 from kwartier.storage import records
 from kwartier.usecases import contracts
 from kwartier.web import sign_in
+from kwartier.web.http import Reply
 from kwartier.web.rendering import page
-from kwartier.web.routing import Reply
 from kwartier.web.visit import Visit
 
 _JUST_NOW = timedelta(minutes=5)

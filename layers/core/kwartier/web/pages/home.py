@@ -11,9 +11,9 @@ from kwartier.domain.time import DAY, Period, local_day
 from kwartier.storage.catalog import PRODUCTS
 from kwartier.usecases import insight, payments
 from kwartier.web import assets, sign_in
+from kwartier.web.http import Reply
 from kwartier.web.pages import chat, prices
 from kwartier.web.rendering import bare_page, page, redirect
-from kwartier.web.routing import Reply
 from kwartier.web.visit import Visit
 
 

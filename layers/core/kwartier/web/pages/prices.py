@@ -11,8 +11,8 @@ from kwartier.domain.time import DAY, Commodity, Period, day_of_slot, slot_of
 from kwartier.domain.values import Struct
 from kwartier.usecases.price_insight import price_days
 from kwartier.web.charts import Bar, Plot, Tone, plot
+from kwartier.web.http import Reply
 from kwartier.web.rendering import clock_time, hour_label, page
-from kwartier.web.routing import Reply
 from kwartier.web.visit import Visit
 
 _BLOCK_MINUTES = 180

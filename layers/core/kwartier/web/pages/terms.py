@@ -6,9 +6,9 @@ from kwartier.storage import files, terms
 from kwartier.storage.terms import Stored
 from kwartier.web import limits
 from kwartier.web.downloads import download
+from kwartier.web.http import Reply
 from kwartier.web.refusals import Refusal
 from kwartier.web.rendering import page
-from kwartier.web.routing import Reply
 from kwartier.web.visit import Visit
 
 

@@ -12,11 +12,11 @@ from kwartier.domain.values import replace
 from kwartier.usecases import insight, interval_insight
 from kwartier.web import limits
 from kwartier.web.downloads import download
+from kwartier.web.http import Reply
 from kwartier.web.pages import usage_rows
 from kwartier.web.pages.spans import UNITS, Span
 from kwartier.web.pages.usage_rows import Row
 from kwartier.web.rendering import page
-from kwartier.web.routing import Reply
 from kwartier.web.visit import Visit
 
 _COSTS = "costs"

@@ -1,0 +1,39 @@
+"""A request as API Gateway hands it over (payload format 2.0), and the reply to it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from aws_lambda_powertools.shared.cookies import Cookie
+
+from kwartier.domain.values import Struct, field
+
+
+class Request(Struct, frozen=True, kw_only=True):
+    #: By their names in lower case.
+    headers: dict[str, str]
+    cookies: dict[str, str]
+    query: str
+    body: str
+    is_base64: bool
+    source_ip: str
+
+    @classmethod
+    def of(cls, event: Mapping[str, Any]) -> "Request":
+        return cls(
+            headers={name.lower(): value for name, value in (event.get("headers") or {}).items()},
+            cookies=dict(cookie.partition("=")[::2] for cookie in event.get("cookies") or ()),
+            query=event.get("rawQueryString") or "",
+            body=event.get("body") or "",
+            is_base64=bool(event.get("isBase64Encoded")),
+            source_ip=event["requestContext"]["http"]["sourceIp"],
+        )
+
+
+class Reply(Struct):
+    status: int
+    media_type: str
+    body: str | bytes
+    headers: dict[str, str] = field(default_factory=dict)
+    cookies: list[Cookie] = field(default_factory=list)
+    #: With gzip, for a browser that takes it.
+    compress: bool = False
