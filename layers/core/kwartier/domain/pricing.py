@@ -9,13 +9,14 @@ from typing import NamedTuple
 from kwartier.domain.metering.volumes import Basis, DayVolumes, Quality
 from kwartier.domain.prices import DayPrices
 from kwartier.domain.product import Billing
+from kwartier.domain.values import Struct
 
 _sumprod: Callable[[Sequence[int], Sequence[int]], int] = getattr(
     math, "sumprod", lambda one, other: sum(map(operator.mul, one, other))
 )
 
 
-class MarketValue(NamedTuple):
+class MarketValue(Struct, frozen=True, array_like=True):
     #: Volume times price, in `VALUE_SCALE` parts of a euro.
     imported: int
     exported: int
@@ -25,8 +26,8 @@ class MarketValue(NamedTuple):
     price_version: int
 
 
-class DayTotals(NamedTuple):
-    """What settle needs of a day. Volumes are in Wh or litres."""
+class DayTotals(Struct, frozen=True, array_like=True):
+    """What settle needs of a day. Volumes are in Wh or litres. It is stored by the order of its fields."""
 
     day: date
     imported: int
@@ -56,7 +57,7 @@ def market_value(imported: Sequence[int], exported: Sequence[int], prices: DayPr
     if len(each) == 1:
         return MarketValue(sum(imported) * each[0], 0, each[0], 1, prices.version)
     bought, sold = _sumprod(imported, each), _sumprod(exported, each)
-    return MarketValue._make((bought, sold, prices.total, len(each), prices.version))
+    return MarketValue(bought, sold, prices.total, len(each), prices.version)
 
 
 def price_day(volumes: DayVolumes, prices: DayPrices | None, billing: Billing) -> DayTotals:

@@ -64,9 +64,7 @@ class Days(Struct, frozen=True):
     def totals(self, period: Period) -> dict[date, DayTotals]:
         """Only the days that have been priced."""
         items = _rows(self.partition, period, ["totals"])
-        return packing.unpack_all_totals(
-            {date.fromisoformat(item["sk"]["S"]): item["totals"]["S"] for item in items if "totals" in item}
-        )
+        return packing.unpack_all_totals([(item["sk"]["S"], item["totals"]["S"]) for item in items if "totals" in item])
 
     def has_any_from(self, day: date) -> bool:
         later = IntervalsItem.query(self.partition, IntervalsItem.sk >= day.isoformat(), consistent_read=True, limit=1)

@@ -3,24 +3,23 @@
 Numbers are little-endian arrays behind their type code. Lambda runs on no other byte order.
 """
 
-import json
 import struct
 import zlib
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from itertools import accumulate
 from operator import sub
 
-from msgspec.json import decode
-
 from kwartier.domain.inputs import Register
 from kwartier.domain.metering.series import Kind, Series
-from kwartier.domain.metering.volumes import Basis, DayVolumes, Flow, Quality
-from kwartier.domain.pricing import DayTotals, MarketValue
+from kwartier.domain.metering.volumes import Basis, DayVolumes, Flow
+from kwartier.domain.pricing import DayTotals
+from kwartier.domain.values import astuple
+from kwartier.storage.codec import Codec, compact
 
 _REGISTERS = (Register.IMPORT, Register.EXPORT, Register.GAS)
-_QUALITIES = {quality.value: quality for quality in Quality}
+_TOTALS = Codec[list[DayTotals]](list[DayTotals])
 #: Kind, register, precision, rank, number of readings, length of the meter number.
 _SERIES = struct.Struct("<BBIqqBH")
 #: Type code, import slots, export slots.
@@ -83,20 +82,18 @@ def unpack_volumes(packed: bytes, day: date, basis: Basis | None) -> DayVolumes:
 
 
 def pack_totals(totals: DayTotals) -> str:
-    return json.dumps(totals[1:], separators=(",", ":"))
+    """Without the day, which is the item's key."""
+    return compact(astuple(totals)[1:]).decode()
 
 
 def unpack_totals(packed: str, day: date) -> DayTotals:
-    return unpack_all_totals({day: packed})[day]
+    return unpack_all_totals([(day.isoformat(), packed)])[day]
 
 
-def unpack_all_totals(packed: Mapping[date, str]) -> dict[date, DayTotals]:
-    days = zip(packed, decode(f"[{','.join(packed.values())}]"), strict=True)
-    totals_of, value_of = DayTotals._make, MarketValue._make
-    return {
-        day: totals_of((day, imported, exported, value and value_of(value), unmeasured, _QUALITIES[quality], basis))
-        for day, (imported, exported, value, unmeasured, quality, basis) in days
-    }
+def unpack_all_totals(packed: Iterable[tuple[str, str]]) -> dict[date, DayTotals]:
+    """From each day's key and totals. A year of them is decoded in one go."""
+    arrays = ",".join([f'["{day}",{totals[1:]}' for day, totals in packed])
+    return {totals.day: totals for totals in _TOTALS.read(f"[{arrays}]")}
 
 
 def _series_parts(series: Series) -> Iterator[bytes]:

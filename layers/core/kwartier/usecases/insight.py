@@ -71,7 +71,7 @@ class Known:
         """For a month, this is its overview's figure. Raises `Held` where a price or a rate is missing."""
         period &= self.period
         asked = set(period.days())
-        if all(map(asked.isdisjoint, self._stored.values())):
+        if all(days.keys().isdisjoint(asked) for days in self._stored.values()):
             empty, rate = Period(period.start, period.start), Decimal(0)
             return Costs(period=empty, usage=Usage(), totals=Totals.of((), rate), vat_rate=rate)
         years = dict.fromkeys(self.books.contract.settlement_year(month.start) for month in period.months())
@@ -84,7 +84,7 @@ class Known:
             totals=Totals.of(lines, shares[-1].vat_rate),
             vat_rate=shares[-1].vat_rate,
             prices=(shares[0] if len(shares) == 1 else self.books.settle(period)).prices,
-            missing_days=len(asked) - len(asked.intersection(*self._stored.values())),
+            missing_days=len(set().union(*(asked.difference(days) for days in self._stored.values()))),
             provisional=any(share.provisional for share in shares),
         )
 

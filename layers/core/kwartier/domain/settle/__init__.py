@@ -3,8 +3,7 @@
 It is pure and exact. A line is rounded once, and anything that is missing raises `Held` in place of a guess.
 """
 
-from kwartier.domain.settle.books import Books
-from kwartier.domain.settle.settlement import NETTING_ENDS, Settlement, settle
-from kwartier.domain.settle.spells import UsageByDay
+from kwartier.domain.settle.books import Books, UsageByDay
+from kwartier.domain.settle.settlement import NETTING_ENDS, Settlement
 
-__all__ = ["NETTING_ENDS", "Books", "Settlement", "UsageByDay", "settle"]
+__all__ = ["NETTING_ENDS", "Books", "Settlement", "UsageByDay"]

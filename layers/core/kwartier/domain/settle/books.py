@@ -10,13 +10,16 @@ from kwartier.domain.contract import Contract
 from kwartier.domain.documents import Estimate, MonthFigures
 from kwartier.domain.metering.volumes import Quality
 from kwartier.domain.money import thousandths
+from kwartier.domain.pricing import DayTotals
 from kwartier.domain.product import Product
+from kwartier.domain.settle.day_sums import DaySums
 from kwartier.domain.settle.gas import factors_used
 from kwartier.domain.settle.settlement import NETTING_ENDS, Settlement, all_spells, prices_paid, settle
-from kwartier.domain.settle.spells import UsageByDay
 from kwartier.domain.tariffs import Tariffs
 from kwartier.domain.time import Commodity, Period
 from kwartier.domain.values import Struct, replace
+
+UsageByDay = Mapping[Commodity, Mapping[date, DayTotals]]
 
 _QUALITY_NAMES: dict[Quality, Literal["spread", "estimated", "profile"]] = {
     Quality.PROFILE: "profile",
@@ -36,13 +39,17 @@ class Books(Struct, frozen=True, kw_only=True, dict=True):
     def _settled(self) -> dict[Period, Settlement]:
         return {}
 
+    @cached_property
+    def _sums(self) -> dict[Commodity, DaySums]:
+        return {commodity: DaySums(self.usage.get(commodity, {})) for commodity in self.contract.eans}
+
     def settle(self, period: Period) -> Settlement:
         if period not in self._settled:
             self._settled[period] = settle(
                 contract=self.contract,
                 products=self.products,
                 tariffs=self.tariffs,
-                usage=self.usage,
+                usage=self._sums,
                 period=period,
                 netting_ends=self.netting_ends,
             )
@@ -52,7 +59,7 @@ class Books(Struct, frozen=True, kw_only=True, dict=True):
         """What these days add to their settlement year, so that all parts of a year add up to its bill."""
         start = self.contract.settlement_year(period.start).start
         added = self.settle(Period(start, period.end)).since(self.settle(Period(start, period.start)))
-        own = all_spells(self.contract, self.products, self.tariffs, self.usage, period, self.netting_ends)
+        own = all_spells(self.contract, self.products, self.tariffs, self._sums, period, self.netting_ends)
         gas_factors = factors_used(own.get(Commodity.GAS, []), self.tariffs)
         return replace(added, prices=prices_paid(own), gas_factors=gas_factors)
 

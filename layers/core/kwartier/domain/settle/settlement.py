@@ -11,11 +11,12 @@ from kwartier.domain.documents import GasFactorUsed, Netting, PricePaid, Usage
 from kwartier.domain.lines import Line, Totals, difference
 from kwartier.domain.money import rounded
 from kwartier.domain.product import Product
+from kwartier.domain.settle.day_sums import DaySums
 from kwartier.domain.settle.electricity import settle_electricity
 from kwartier.domain.settle.exact import total
 from kwartier.domain.settle.gas import factor_changes, factors_used, settle_gas
 from kwartier.domain.settle.sheet import Sheet
-from kwartier.domain.settle.spells import Spell, UsageByDay, cut, mean_price, spells
+from kwartier.domain.settle.spells import Spell, cut, mean_price, spells
 from kwartier.domain.tariffs import Tariffs
 from kwartier.domain.time import Commodity, Period
 from kwartier.domain.values import Struct, replace
@@ -53,7 +54,7 @@ def settle(
     contract: Contract,
     products: Mapping[str, Product],
     tariffs: Tariffs,
-    usage: UsageByDay,
+    usage: Mapping[Commodity, DaySums],
     period: Period,
     netting_ends: date = NETTING_ENDS,
 ) -> Settlement:
@@ -83,7 +84,7 @@ def all_spells(
     contract: Contract,
     products: Mapping[str, Product],
     tariffs: Tariffs,
-    usage: UsageByDay,
+    usage: Mapping[Commodity, DaySums],
     period: Period,
     netting_ends: date,
 ) -> dict[Commodity, list[Spell]]:
@@ -96,7 +97,9 @@ def all_spells(
         Commodity.GAS: factor_changes(tariffs, period),
     }
     return {
-        commodity: spells(cut(period, changes | own_changes[commodity]), contract, products, commodity, usage)
+        commodity: spells(
+            cut(period, changes | own_changes[commodity]), contract, products, commodity, usage[commodity]
+        )
         for commodity in contract.eans
     }
 

@@ -4,18 +4,15 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from fractions import Fraction
 from itertools import pairwise
-from operator import attrgetter
 
 from kwartier.domain.contract import Contract, Facts
 from kwartier.domain.money import PRICE_SCALE, VALUE_SCALE
-from kwartier.domain.pricing import DayTotals, MarketValue
 from kwartier.domain.product import Product, Rates
+from kwartier.domain.settle.day_sums import DaySums, Summed
 from kwartier.domain.settle.exact import total
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import Commodity, Period, days_in_month
 from kwartier.domain.values import Struct
-
-UsageByDay = Mapping[Commodity, Mapping[date, DayTotals]]
 
 
 class Spell(Struct, frozen=True):
@@ -52,16 +49,18 @@ def cut(period: Period, days: Iterable[date]) -> list[Period]:
 
 
 def spells(
-    parts: list[Period], contract: Contract, products: Mapping[str, Product], commodity: Commodity, usage: UsageByDay
+    parts: list[Period], contract: Contract, products: Mapping[str, Product], commodity: Commodity, sums: DaySums
 ) -> list[Spell]:
     found: list[Spell] = []
     unpriced: list[date] = []
     for part in parts:
         facts = contract.facts_on(part.start)
-        product, days = products[facts.product], _days(usage, commodity, part)
+        product = products[facts.product]
+        if absent := sums.first_missing(part):
+            raise Held(f"there is no {commodity} usage for {absent}; upload the readings")
         if product.billing.pricing == "market":
-            unpriced += [totals.day for totals in days if totals.value is None]
-        found.append(_spell(part, facts, product, commodity, days))
+            unpriced += sums.unpriced(part)
+        found.append(_spell(part, facts, product, commodity, sums.over(part)))
     if unpriced:
         more = f" and {len(unpriced) - 1} more days" if len(unpriced) > 1 else ""
         raise Held(f"the {commodity} prices of {unpriced[0]}{more} are missing or suspect; upload or confirm them")
@@ -73,23 +72,15 @@ def mean_price(stretch: Iterable[Spell]) -> Fraction | None:
     return total(spell.price_sum for spell in priced) / sum(spell.prices for spell in priced) if priced else None
 
 
-def _days(usage: UsageByDay, commodity: Commodity, part: Period) -> list[DayTotals]:
-    try:
-        return list(map(usage[commodity].__getitem__, part.days()))
-    except KeyError as absent:
-        raise Held(f"there is no {commodity} usage for {absent.args[0]}; upload the readings") from None
-
-
-def _spell(part: Period, facts: Facts, product: Product, commodity: Commodity, days: list[DayTotals]) -> Spell:
-    rates = product.rates_on(part.start, facts.rates)
-    imported, exported = Fraction(_summed(days, "imported"), 1000), Fraction(_summed(days, "exported"), 1000)
-    values = [totals.value for totals in days if totals.value]
-    if product.billing.pricing == "fixed":
+def _spell(part: Period, facts: Facts, product: Product, commodity: Commodity, summed: Summed) -> Spell:
+    rates, fixed = product.rates_on(part.start, facts.rates), product.billing.pricing == "fixed"
+    imported, exported = Fraction(summed.imported, 1000), Fraction(summed.exported, 1000)
+    if fixed:
         agreed = Fraction(rates.gas_fixed_price if commodity is Commodity.GAS else rates.fixed_price)
-        values, import_value, export_value = [], imported * agreed, exported * agreed
+        import_value, export_value = imported * agreed, exported * agreed
     else:
-        import_value = Fraction(_summed(values, "imported"), VALUE_SCALE)
-        export_value = Fraction(_summed(values, "exported"), VALUE_SCALE)
+        import_value = Fraction(summed.import_value, VALUE_SCALE)
+        export_value = Fraction(summed.export_value, VALUE_SCALE)
     return Spell(
         period=part,
         facts=facts,
@@ -97,13 +88,9 @@ def _spell(part: Period, facts: Facts, product: Product, commodity: Commodity, d
         rates=rates,
         imported=imported,
         exported=exported,
-        unmeasured=Fraction(_summed(days, "unmeasured"), 1000),
+        unmeasured=Fraction(summed.unmeasured, 1000),
         import_value=import_value,
         export_value=export_value,
-        price_sum=Fraction(_summed(values, "price_sum"), PRICE_SCALE),
-        prices=_summed(values, "prices"),
+        price_sum=Fraction(0 if fixed else summed.price_sum, PRICE_SCALE),
+        prices=0 if fixed else summed.prices,
     )
-
-
-def _summed(days: Iterable[DayTotals | MarketValue], name: str) -> int:
-    return sum(map(attrgetter(name), days))
