@@ -1,5 +1,6 @@
 import random
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -9,6 +10,7 @@ from kwartier.domain.metering.volumes import DayVolumes, Flow
 from kwartier.domain.pricing import price_day
 from kwartier.domain.product import Billing
 from kwartier.storage import packing
+from kwartier.storage.tables import FORMAT, NewerFormat
 from tests.support.domain import counters, day, days, priced, resolved, stored
 
 ON = day("2025-10-26")
@@ -45,7 +47,13 @@ def test_volumes_come_back_as_they_were(values, quality):
 
 def test_totals_keep_every_digit():
     totals = priced(ON, [13_000] * 100, [1], ["3.99999999"], Billing())
-    assert packing.unpack_totals(packing.pack_totals(totals), ON) == totals
+    assert packing.unpack_totals([packing.pack_totals(totals)]) == [totals]
+
+
+def test_totals_of_a_later_release_are_refused():
+    packed = packing.pack_totals(priced(ON, [1], [1], ["0.1"], Billing()))
+    with pytest.raises(NewerFormat):
+        packing.unpack_totals([packed, packed.replace("[1,", f"[{FORMAT + 1},", 1)])
 
 
 def test_the_longest_and_busiest_day_fits_two_write_units():

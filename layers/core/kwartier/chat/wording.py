@@ -91,7 +91,7 @@ def jinja(language: str) -> Environment:
 
 
 def clock(instant: datetime) -> str:
-    return f"{instant.astimezone(AMSTERDAM):%H:%M}"
+    return instant.astimezone(AMSTERDAM).time().isoformat("minutes")
 
 
 def price(value: Exact, language: str) -> str:

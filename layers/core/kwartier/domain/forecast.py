@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from math import ceil
+from operator import attrgetter
 
 from kwartier.domain.contract import Contract
 from kwartier.domain.inputs import PROFILE_SCALE, Register
@@ -42,23 +44,23 @@ class ExpectedPrices(Struct, frozen=True):
         return cls(mean, paid, sum(value.exported for _, value in priced) // exported if exported else mean)
 
 
-def expected_year(contract: Contract, register: Register, known: Iterable[DayTotals]) -> int:
+def expected_year(contract: Contract, register: Register, known: Mapping[date, DayTotals]) -> int:
     """The customer's own days of the last year, and the contract's standard volume for the rest of it."""
-    own = {day.day: day.exported if register is Register.EXPORT else day.imported for day in known}
-    share = min(PROFILE_SCALE, sum(generic_day_share(register, day) for day in own))
+    own = sum(map(attrgetter("exported" if register is Register.EXPORT else "imported"), known.values()))
+    share = min(PROFILE_SCALE, sum(map(partial(generic_day_share, register), known)))
     standard = yearly_volume(contract, register)
     if not standard and share >= _TELLING_SHARE:
-        return sum(own.values()) * PROFILE_SCALE // share
+        return own * PROFILE_SCALE // share
     rest = _USUAL[register] if standard is None else standard
-    return sum(own.values()) + rest * (PROFILE_SCALE - share) // PROFILE_SCALE
+    return own + rest * (PROFILE_SCALE - share) // PROFILE_SCALE
 
 
 def expected_days(
     contract: Contract, commodity: Commodity, known: Mapping[date, DayTotals], prices: ExpectedPrices, period: Period
 ) -> dict[date, DayTotals]:
     taken = Register.GAS if commodity is Commodity.GAS else Register.IMPORT
-    a_year = expected_year(contract, taken, known.values())
-    fed_in = 0 if commodity is Commodity.GAS else expected_year(contract, Register.EXPORT, known.values())
+    a_year = expected_year(contract, taken, known)
+    fed_in = 0 if commodity is Commodity.GAS else expected_year(contract, Register.EXPORT, known)
     days = {}
     for day in period.days():
         imported = a_year * generic_day_share(taken, day) // PROFILE_SCALE

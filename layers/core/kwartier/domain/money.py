@@ -19,12 +19,21 @@ Exact = Fraction | Decimal | int
 def nearest(value: Exact, scale: int = 1) -> int:
     """`value` times `scale` as a whole number, halves away from zero."""
     numerator, denominator = value.as_integer_ratio()
-    whole = (2 * abs(numerator) * scale + denominator) // (2 * denominator)
-    return whole if numerator >= 0 else -whole
+    return _nearest(numerator * scale, denominator)
 
 
 def rounded(value: Exact, places: int) -> Decimal:
-    return Decimal(f"{nearest(value, 10**places)}e-{places}")
+    return quotient(*value.as_integer_ratio(), places)
+
+
+def quotient(numerator: int, denominator: int, places: int) -> Decimal:
+    """Rounded as every amount is, without first being reduced to a `Fraction`."""
+    return Decimal(f"{_nearest(numerator * 10**places, denominator)}e-{places}")
+
+
+def _nearest(numerator: int, denominator: int) -> int:
+    whole = (2 * abs(numerator) + abs(denominator)) // (2 * abs(denominator))
+    return whole if (numerator >= 0) == (denominator > 0) else -whole
 
 
 def cents(value: Exact) -> Decimal:

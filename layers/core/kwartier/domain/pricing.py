@@ -16,7 +16,7 @@ _sumprod: Callable[[Sequence[int], Sequence[int]], int] = getattr(
 )
 
 
-class MarketValue(Struct, frozen=True, array_like=True):
+class MarketValue(Struct, frozen=True, array_like=True, gc=False):
     #: Volume times price, in `VALUE_SCALE` parts of a euro.
     imported: int
     exported: int
@@ -26,8 +26,11 @@ class MarketValue(Struct, frozen=True, array_like=True):
     price_version: int
 
 
-class DayTotals(Struct, frozen=True, array_like=True):
-    """What settle needs of a day. Volumes are in Wh or litres. It is stored by the order of its fields."""
+class DayTotals(Struct, frozen=True, array_like=True, gc=False, tag=1):
+    """What settle needs of a day. Volumes are in Wh or litres.
+
+    It is stored as an array: the tag, which is its format version, and then the fields in this order.
+    """
 
     day: date
     imported: int

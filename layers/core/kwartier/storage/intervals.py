@@ -32,7 +32,7 @@ class StoredDay(Struct, frozen=True, dict=True):
 
     @cached_property
     def totals(self) -> DayTotals | None:
-        return packing.unpack_totals(self.packed_totals, self.day) if self.packed_totals else None
+        return packing.unpack_totals([self.packed_totals])[0] if self.packed_totals else None
 
     @cached_property
     def volumes(self) -> DayVolumes | None:
@@ -63,8 +63,10 @@ class Days(Struct, frozen=True):
 
     def totals(self, period: Period) -> dict[date, DayTotals]:
         """Only the days that have been priced."""
-        items = _rows(self.partition, period, ["totals"])
-        return packing.unpack_all_totals([(item["sk"]["S"], item["totals"]["S"]) for item in items if "totals" in item])
+        packed = (
+            IntervalsItem.texts(self.partition, str(period.start), str(period.last_day), "totals") if period else ()
+        )
+        return {totals.day: totals for totals in packing.unpack_totals(packed)}
 
     def has_any_from(self, day: date) -> bool:
         later = IntervalsItem.query(self.partition, IntervalsItem.sk >= day.isoformat(), consistent_read=True, limit=1)
@@ -100,8 +102,8 @@ def rejections(ean: str, period: Period) -> dict[date, str]:
     return {date.fromisoformat(item["sk"]["S"]): item["rejection"]["S"] for item in items}
 
 
-def _rows(partition: str, period: Period, attributes: list[str] | None = None) -> list[dict[str, Any]]:
-    return IntervalsItem.rows(partition, str(period.start), str(period.last_day), attributes) if period else []
+def _rows(partition: str, period: Period) -> list[dict[str, Any]]:
+    return IntervalsItem.rows(partition, str(period.start), str(period.last_day)) if period else []
 
 
 def _stored(item: dict[str, Any]) -> StoredDay:

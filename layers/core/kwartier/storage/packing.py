@@ -11,12 +11,14 @@ from datetime import date
 from itertools import accumulate
 from operator import sub
 
+from msgspec import ValidationError, json
+
 from kwartier.domain.inputs import Register
 from kwartier.domain.metering.series import Kind, Series
 from kwartier.domain.metering.volumes import Basis, DayVolumes, Flow
 from kwartier.domain.pricing import DayTotals
-from kwartier.domain.values import astuple
 from kwartier.storage.codec import Codec, compact
+from kwartier.storage.tables import check_format
 
 _REGISTERS = (Register.IMPORT, Register.EXPORT, Register.GAS)
 _TOTALS = Codec[list[DayTotals]](list[DayTotals])
@@ -82,18 +84,17 @@ def unpack_volumes(packed: bytes, day: date, basis: Basis | None) -> DayVolumes:
 
 
 def pack_totals(totals: DayTotals) -> str:
-    """Without the day, which is the item's key."""
-    return compact(astuple(totals)[1:]).decode()
+    """With its day and its format, so that a query for a year of them needs no other attribute."""
+    return compact(totals).decode()
 
 
-def unpack_totals(packed: str, day: date) -> DayTotals:
-    return unpack_all_totals([(day.isoformat(), packed)])[day]
-
-
-def unpack_all_totals(packed: Iterable[tuple[str, str]]) -> dict[date, DayTotals]:
-    """From each day's key and totals. A year of them is decoded in one go."""
-    arrays = ",".join([f'["{day}",{totals[1:]}' for day, totals in packed])
-    return {totals.day: totals for totals in _TOTALS.read(f"[{arrays}]")}
+def unpack_totals(packed: Iterable[str]) -> list[DayTotals]:
+    joined = f"[{','.join(packed)}]"
+    try:
+        return _TOTALS.read(joined)
+    except ValidationError:
+        check_format(max(version for version, *_ in json.decode(joined)))
+        raise
 
 
 def _series_parts(series: Series) -> Iterator[bytes]:

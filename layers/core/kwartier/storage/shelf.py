@@ -35,11 +35,9 @@ class Shelf(Generic[T]):
 
     def versioned(self, key: str, *, owner: str = "") -> tuple[T | None, int]:
         """The value and its version, or `None` and 0."""
-        try:
-            item = self.table.get(f"{self.kind}#{owner}", key, consistent_read=True)
-        except self.table.DoesNotExist:
+        if (row := self.table.row(f"{self.kind}#{owner}", key)) is None:
             return None, 0
-        return self.value(item), int(item.version)
+        return self.codec.read(row["body"]["S"]), int(row["version"]["N"])
 
     def get(self, key: str, *, owner: str = "") -> T | None:
         return self.versioned(key, owner=owner)[0]

@@ -1,5 +1,7 @@
 """The PynamoDB models. Keys are `<kind>#<owner>` and a sort key; `template.yaml` creates the tables."""
 
+from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from pynamodb.attributes import BinaryAttribute, NumberAttribute, UnicodeAttribute
@@ -59,14 +61,30 @@ class Keyed(Model):
         return table
 
     @classmethod
-    def rows(cls, partition: str, first: str, last: str, attributes: list[str] | None = None) -> list[dict[str, Any]]:
+    def rows(cls, partition: str, first: str, last: str) -> list[dict[str, Any]]:
         """Items as DynamoDB gives them. Making models of a year of days would take longer than using them."""
-        options = {"attributes_to_get": attributes and ["sk", "format", *attributes], "consistent_read": True}
-        keys = (partition, cls.sk.between(first, last))
-        pages: PageIterator[Any] = PageIterator(cls._get_connection().query, keys, options)
-        items = [item for page in pages for item in page["Items"]]
+        items = list(cls._between(partition, first, last))
         check_format(max(map(int, {item["format"]["N"] for item in items}), default=0))
         return items
+
+    @classmethod
+    def texts(cls, partition: str, first: str, last: str, attribute: str) -> list[str]:
+        """One attribute of the items that have it. The caller checks its format."""
+        return [item[attribute]["S"] for item in cls._between(partition, first, last, [attribute]) if attribute in item]
+
+    @classmethod
+    def row(cls, partition: str, key: str) -> dict[str, Any] | None:
+        item: dict[str, Any] | None = cls._get_connection().get_item(partition, key, consistent_read=True).get("Item")
+        if item:
+            check_format(int(item["format"]["N"]))
+        return item
+
+    @classmethod
+    def _between(cls, partition: str, first: str, last: str, attributes: list[str] | None = None) -> Iterator[Any]:
+        options = {"attributes_to_get": attributes, "consistent_read": True}
+        keys = (partition, cls.sk.between(first, last))
+        pages: PageIterator[Any] = PageIterator(cls._get_connection().query, keys, options)
+        return chain.from_iterable(page["Items"] for page in pages)
 
 
 class Item(Keyed):

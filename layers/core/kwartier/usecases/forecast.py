@@ -57,7 +57,7 @@ def year_outlook(account: Account, catalog: Catalog, books: Books, so_far: Perio
     invoiced = [one for one in account.progress.undeducted if one.first_day in year]
     advance = contract.facts_on(max(today, year.start)).advance
     outlook = Outlook(
-        costs=books.settle(so_far).totals.total,
+        costs=books.amounts(so_far).totals.total,
         advances=sum((one.gross for one in invoiced if one.first_day in so_far), ZERO),
         advance=advance,
     )
@@ -65,9 +65,8 @@ def year_outlook(account: Account, catalog: Catalog, books: Books, so_far: Perio
     if advance is None or (not invoiced and not to_come):
         return outlook
     try:
-        expected = _books(contract, catalog, today, books.usage, Period(so_far.end, year.end), books.products).settle(
-            year
-        )
+        rest = Period(so_far.end, year.end)
+        expected = _books(contract, catalog, today, books.usage, rest, books.products).amounts(year)
     except Held:
         return outlook
     to_cover = expected.totals.total - sum(one.gross for one in invoiced)
@@ -106,7 +105,7 @@ def _recent_prices(
     commodity: Commodity, product: Product, own: Mapping[date, DayTotals], today: date
 ) -> ExpectedPrices:
     recent = Period(today - _RECENT_DAYS * DAY, today + 2 * DAY)
-    if found := ExpectedPrices.from_days(totals for day, totals in own.items() if day in recent):
+    if found := ExpectedPrices.from_days(filter(None, map(own.get, recent.days()))):
         return found
     series = series_name(commodity, product.billing.gas_index)
     # A replay may start before its first prices.

@@ -36,7 +36,7 @@ class Costs(Struct, frozen=True, kw_only=True):
 
 
 class NettingEffect(Struct, frozen=True, kw_only=True):
-    """The same days, prices and rates, settled both ways."""
+    """The same days, prices and rates, settled both ways. They hold amounts, and no prices paid."""
 
     with_netting: Settlement
     without_netting: Settlement
@@ -105,12 +105,10 @@ def netting_effect(account: Account, catalog: Catalog, today: date) -> NettingEf
     known = Known(account.contract, asked, catalog)
     if not (period := asked & known.period):
         return None
-    netted = replace(known.books, netting_ends=max(NETTING_ENDS, period.end)).settle(period)
+    netted = known.books.amounts(period, netting_ends=max(NETTING_ENDS, period.end))
     if not netted.usage.export_kwh:
         return None
-    return NettingEffect(
-        with_netting=netted, without_netting=replace(known.books, netting_ends=period.start).settle(period)
-    )
+    return NettingEffect(with_netting=netted, without_netting=known.books.amounts(period, netting_ends=period.start))
 
 
 def outlook(account: Account, catalog: Catalog, today: date) -> Outlook:

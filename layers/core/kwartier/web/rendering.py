@@ -103,6 +103,6 @@ def _environment(language: Language) -> Environment:
         written=_written,
         amounts_whole=_amounts_whole,
         plotted=lambda chart: _chat_plot(chart, language),
+        share="{:.2f}%".format,
     )
-    jinja.globals["share"] = "{:.2f}%".format
     return jinja

@@ -1,7 +1,7 @@
 """All-in prices, and the cheapest moment to use power."""
 
 from collections.abc import Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from itertools import groupby
 
 from kwartier.chat.asker import Asker
@@ -118,6 +118,8 @@ def _days(asker: Asker, commodity: Commodity, period: Period) -> list[PriceDay]:
 
 
 def _between(days: Sequence[PriceDay], start: datetime, end: datetime) -> list[Price]:
+    # Times in one zone are far quicker to compare.
+    start, end = start.astimezone(UTC), end.astimezone(UTC)
     return [one for day in days for one in day.prices if start <= one.start and one.end <= end]
 
 

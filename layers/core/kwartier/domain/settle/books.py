@@ -13,11 +13,10 @@ from kwartier.domain.money import thousandths
 from kwartier.domain.pricing import DayTotals
 from kwartier.domain.product import Product
 from kwartier.domain.settle.day_sums import DaySums
-from kwartier.domain.settle.gas import factors_used
-from kwartier.domain.settle.settlement import NETTING_ENDS, Settlement, all_spells, prices_paid, settle
+from kwartier.domain.settle.settlement import NETTING_ENDS, Settlement, Spells, all_spells, explained, settle
 from kwartier.domain.tariffs import Tariffs
 from kwartier.domain.time import Commodity, Period
-from kwartier.domain.values import Struct, replace
+from kwartier.domain.values import Struct
 
 UsageByDay = Mapping[Commodity, Mapping[date, DayTotals]]
 
@@ -33,38 +32,24 @@ class Books(Struct, frozen=True, kw_only=True, dict=True):
     products: Mapping[str, Product]
     tariffs: Tariffs
     usage: UsageByDay
-    netting_ends: date = NETTING_ENDS
 
-    @cached_property
-    def _settled(self) -> dict[Period, Settlement]:
-        return {}
+    def settle(self, period: Period, *, netting_ends: date = NETTING_ENDS) -> Settlement:
+        return explained(
+            self.amounts(period, netting_ends=netting_ends), self._spells(period, netting_ends), self.tariffs
+        )
 
-    @cached_property
-    def _sums(self) -> dict[Commodity, DaySums]:
-        return {commodity: DaySums(self.usage.get(commodity, {})) for commodity in self.contract.eans}
-
-    def settle(self, period: Period) -> Settlement:
-        if period not in self._settled:
-            self._settled[period] = settle(
-                contract=self.contract,
-                products=self.products,
-                tariffs=self.tariffs,
-                usage=self._sums,
-                period=period,
-                netting_ends=self.netting_ends,
-            )
-        return self._settled[period]
+    def amounts(self, period: Period, *, netting_ends: date = NETTING_ENDS) -> Settlement:
+        """Without the prices and gas factors that explain them."""
+        if (key := (period, netting_ends)) not in self._settled:
+            self._settled[key] = settle(self._spells(*key), period, self.tariffs, netting_ends)
+        return self._settled[key]
 
     def share(self, period: Period) -> Settlement:
         """What these days add to their settlement year, so that all parts of a year add up to its bill."""
-        start = self.contract.settlement_year(period.start).start
-        added = self.settle(Period(start, period.end)).since(self.settle(Period(start, period.start)))
-        own = all_spells(self.contract, self.products, self.tariffs, self._sums, period, self.netting_ends)
-        gas_factors = factors_used(own.get(Commodity.GAS, []), self.tariffs)
-        return replace(added, prices=prices_paid(own), gas_factors=gas_factors)
+        return explained(self._added(period), self._spells(period, NETTING_ENDS), self.tariffs)
 
     def months(self, period: Period) -> tuple[MonthFigures, ...]:
-        shares = [self.share(month) for month in period.months()]
+        shares = [self._added(month) for month in period.months()]
         return tuple(
             MonthFigures(month=share.period.start.replace(day=1), usage=share.usage, total=share.totals.total)
             for share in shares
@@ -88,3 +73,24 @@ class Books(Struct, frozen=True, kw_only=True, dict=True):
                         )
                     )
         return tuple(found)
+
+    def _added(self, period: Period) -> Settlement:
+        start = self.contract.settlement_year(period.start).start
+        return self.amounts(Period(start, period.end)).since(self.amounts(Period(start, period.start)))
+
+    def _spells(self, period: Period, netting_ends: date) -> Spells:
+        if (key := (period, netting_ends)) not in self._cut:
+            self._cut[key] = all_spells(self.contract, self.products, self.tariffs, self._sums, *key)
+        return self._cut[key]
+
+    @cached_property
+    def _sums(self) -> dict[Commodity, DaySums]:
+        return {commodity: DaySums(self.usage.get(commodity, {})) for commodity in self.contract.eans}
+
+    @cached_property
+    def _cut(self) -> dict[tuple[Period, date], Spells]:
+        return {}
+
+    @cached_property
+    def _settled(self) -> dict[tuple[Period, date], Settlement]:
+        return {}

@@ -1,17 +1,17 @@
-"""A connection's days as running totals, so that any run of them is added up by one subtraction."""
+"""A connection's days as columns of numbers, so that any run of them is quickly added up."""
 
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
-from itertools import accumulate
-from operator import attrgetter
+from itertools import compress
+from operator import not_
+from typing import Any
 
 from kwartier.domain.pricing import DayTotals, MarketValue
 from kwartier.domain.time import Period
-from kwartier.domain.values import Struct
+from kwartier.domain.values import Struct, astuple
 
 _UNPRICED = MarketValue(0, 0, 0, 0, 0)
-_VOLUMES, _VALUES = ("imported", "exported", "unmeasured"), ("imported", "exported", "price_sum", "prices")
 
 
 class Summed(Struct, frozen=True):
@@ -29,16 +29,15 @@ class Summed(Struct, frozen=True):
 class DaySums:
     def __init__(self, by_day: Mapping[date, DayTotals]) -> None:
         self._days = sorted(by_day)
-        totals = list(map(by_day.__getitem__, self._days))
-        values = [each.value or _UNPRICED for each in totals]
-        columns = [map(attrgetter(name), totals) for name in _VOLUMES]
-        columns += [map(attrgetter(name), values) for name in _VALUES]
-        self._running = [list(accumulate(column, initial=0)) for column in columns]
-        self._unpriced = [day for day, value in zip(self._days, values, strict=True) if value is _UNPRICED]
+        _, imported, exported, values, unmeasured, *_ = _columns(DayTotals, map(by_day.__getitem__, self._days))
+        self._unpriced = [] if all(values) else list(compress(self._days, map(not_, values)))
+        priced = [value or _UNPRICED for value in values] if self._unpriced else values
+        bought, sold, price_sum, prices, _ = _columns(MarketValue, priced)
+        self._columns = (imported, exported, unmeasured, bought, sold, price_sum, prices)
 
     def over(self, period: Period) -> Summed:
         first, end = _places(self._days, period)
-        return Summed(*[running[end] - running[first] for running in self._running])
+        return Summed(*[sum(column[first:end]) for column in self._columns])
 
     def first_missing(self, period: Period) -> date | None:
         first, end = _places(self._days, period)
@@ -46,6 +45,11 @@ class DaySums:
 
     def unpriced(self, period: Period) -> list[date]:
         return self._unpriced[slice(*_places(self._unpriced, period))]
+
+
+def _columns(kind: type[Struct], rows: Iterable[Struct]) -> list[tuple[Any, ...]]:
+    """In the order of the fields."""
+    return list(zip(*map(astuple, rows), strict=True)) or [()] * len(kind.__struct_fields__)
 
 
 def _places(days: list[date], period: Period) -> tuple[int, int]:

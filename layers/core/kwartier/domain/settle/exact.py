@@ -4,28 +4,28 @@ from collections.abc import Iterable
 from fractions import Fraction
 from math import lcm
 
-from kwartier.domain.money import Exact
-
 
 class Sum:
+    __slots__ = ("_denominator", "_numerator")
+
     def __init__(self) -> None:
         self._numerator, self._denominator = 0, 1
 
-    def add(self, value: Exact, times: Exact = 1) -> None:
-        (top, bottom), (times_top, times_bottom) = value.as_integer_ratio(), times.as_integer_ratio()
-        top, bottom = top * times_top, bottom * times_bottom
+    def add(self, top: int, bottom: int) -> None:
         if self._denominator % bottom:
             common = lcm(self._denominator, bottom)
             self._numerator, self._denominator = self._numerator * (common // self._denominator), common
         self._numerator += top * (self._denominator // bottom)
 
-    @property
-    def value(self) -> Fraction:
-        return Fraction(self._numerator, self._denominator)
+    def as_integer_ratio(self) -> tuple[int, int]:
+        """Not reduced."""
+        return self._numerator, self._denominator
 
 
 def total(values: Iterable[Fraction]) -> Fraction:
-    running = Sum()
-    for value in values:
-        running.add(value)
-    return running.value
+    terms, running = list(values), Sum()
+    if len(terms) == 1:
+        return terms[0]
+    for term in terms:
+        running.add(*term.as_integer_ratio())
+    return Fraction(*running.as_integer_ratio())

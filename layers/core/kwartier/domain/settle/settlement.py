@@ -23,6 +23,8 @@ from kwartier.domain.values import Struct, replace
 
 NETTING_ENDS = date(2027, 1, 1)
 
+Spells = Mapping[Commodity, list[Spell]]
+
 
 class Settlement(Struct, frozen=True, kw_only=True):
     period: Period
@@ -40,7 +42,7 @@ class Settlement(Struct, frozen=True, kw_only=True):
         return Totals.of(self.lines, self.vat_rate)
 
     def since(self, earlier: Settlement) -> Settlement:
-        """What was added after a settlement that began on the same day. Its prices remain those of the whole."""
+        """What was added after a settlement that began on the same day."""
         return replace(
             self,
             period=Period(earlier.period.end, self.period.end),
@@ -49,16 +51,9 @@ class Settlement(Struct, frozen=True, kw_only=True):
         )
 
 
-def settle(
-    *,
-    contract: Contract,
-    products: Mapping[str, Product],
-    tariffs: Tariffs,
-    usage: Mapping[Commodity, DaySums],
-    period: Period,
-    netting_ends: date = NETTING_ENDS,
-) -> Settlement:
-    found, sheet = all_spells(contract, products, tariffs, usage, period, netting_ends), Sheet()
+def settle(found: Spells, period: Period, tariffs: Tariffs, netting_ends: date) -> Settlement:
+    """The amounts. `explained` adds the prices and factors behind them."""
+    sheet = Sheet()
     power, gas = found.get(Commodity.ELECTRICITY, []), found.get(Commodity.GAS, [])
     netting = settle_electricity(sheet, power, tariffs, netting_ends)
     settle_gas(sheet, gas, tariffs)
@@ -74,8 +69,6 @@ def settle(
         ),
         vat_rate=tariffs.vat_on(max(period.start, period.last_day)),
         netting=netting,
-        prices=prices_paid(found),
-        gas_factors=factors_used(gas, tariffs),
         provisional=sheet.provisional,
     )
 
@@ -87,7 +80,7 @@ def all_spells(
     usage: Mapping[Commodity, DaySums],
     period: Period,
     netting_ends: date,
-) -> dict[Commodity, list[Spell]]:
+) -> Spells:
     changes = {netting_ends, *tariffs.change_days(), *(entry.start for entry in contract.later)}
     changes |= {change.start for product in products.values() for change in product.rates}
     changes |= {date(year, 1, 1) for year in range(period.start.year + 1, period.end.year + 1)}
@@ -104,8 +97,12 @@ def all_spells(
     }
 
 
-def prices_paid(found: Mapping[Commodity, list[Spell]]) -> tuple[PricePaid, ...]:
-    return tuple(paid for commodity, its in found.items() if (paid := _price_paid(commodity, its)))
+def explained(settlement: Settlement, found: Spells, tariffs: Tariffs) -> Settlement:
+    return replace(
+        settlement,
+        prices=tuple(paid for commodity, its in found.items() if (paid := _price_paid(commodity, its))),
+        gas_factors=factors_used(found.get(Commodity.GAS, []), tariffs),
+    )
 
 
 def _price_paid(commodity: Commodity, every: list[Spell]) -> PricePaid | None:

@@ -2,9 +2,10 @@
 
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from kwartier.domain.lines import Line, Unit, in_bill_order
-from kwartier.domain.money import cents, rounded
+from kwartier.domain.money import quotient
 from kwartier.domain.settle.exact import Sum
 from kwartier.domain.values import Struct, field
 
@@ -29,15 +30,16 @@ class Sheet:
         self, code: str, amount: Fraction, quantity: Fraction, unit: Unit, *, vat: bool = True, **detail: str
     ) -> None:
         line = self._line((code, vat, tuple(detail.items())), unit)
-        line.amount.add(amount)
-        line.quantity.add(quantity)
+        line.amount.add(*amount.as_integer_ratio())
+        line.quantity.add(*quantity.as_integer_ratio())
 
     def charge(self, code: str, quantity: Fraction, unit: Unit, rate: Decimal, **detail: str) -> None:
         """Each rate gets a line of its own, so that quantity times unit price explains the amount."""
         if rate:
-            line = self._line((code, True, (("rate", f"{rate.normalize():f}"), *detail.items())), unit)
-            line.amount.add(quantity, times=rate)
-            line.quantity.add(quantity)
+            (written, rate_top, rate_bottom), (top, bottom) = _spelt_out(rate), quantity.as_integer_ratio()
+            line = self._line((code, True, (("rate", written), *detail.items())), unit)
+            line.amount.add(top * rate_top, bottom * rate_bottom)
+            line.quantity.add(top, bottom)
 
     def lines(self) -> tuple[Line, ...]:
         return in_bill_order(_drawn(code, vat, dict(detail), line) for (code, vat, detail), line in self._sums.items())
@@ -46,14 +48,19 @@ class Sheet:
         return self._sums.get(key) or self._sums.setdefault(key, _Sums(unit))
 
 
+@lru_cache(maxsize=256)
+def _spelt_out(rate: Decimal) -> tuple[str, int, int]:
+    return f"{rate.normalize():f}", *rate.as_integer_ratio()
+
+
 def _drawn(code: str, vat: bool, detail: dict[str, str], line: _Sums) -> Line:
-    amount, quantity = line.amount.value, line.quantity.value
-    mean = rounded(amount / quantity, 6) if quantity and "rate" not in detail else None
+    (euros, per_euro), (units, per_unit) = line.amount.as_integer_ratio(), line.quantity.as_integer_ratio()
+    mean = quotient(euros * per_unit, per_euro * units, 6) if units and "rate" not in detail else None
     return Line(
         code=code,
-        amount=cents(amount),
+        amount=quotient(euros, per_euro, 2),
         vat=vat,
-        quantity=rounded(quantity, _QUANTITY_PLACES[line.unit]),
+        quantity=quotient(units, per_unit, _QUANTITY_PLACES[line.unit]),
         unit=line.unit,
         unit_price=Decimal(detail["rate"]) if "rate" in detail else mean,
         detail=detail,

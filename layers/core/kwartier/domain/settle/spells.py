@@ -39,8 +39,9 @@ class Spell(Struct, frozen=True):
     def months(self) -> Fraction:
         """A day counts for its share of its own month."""
         first, last = self.period.start, self.period.last_day
-        before, up_to = Fraction(first.day - 1, days_in_month(first)), Fraction(last.day, days_in_month(last))
-        return last.month - first.month + up_to - before
+        in_first, in_last = days_in_month(first), days_in_month(last)
+        up_to = (last.month - first.month) * in_last + last.day
+        return Fraction(up_to * in_first - (first.day - 1) * in_last, in_first * in_last)
 
 
 def cut(period: Period, days: Iterable[date]) -> list[Period]:

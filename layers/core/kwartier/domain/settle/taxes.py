@@ -45,9 +45,9 @@ def charge_tax(sheet: Sheet, period: TaxPeriod, volume: Fraction, tariffs: Tarif
             sheet.charge("gas_tax", bound - taxed, "m3", bracket.rate, **detail)
         else:
             sheet.charge("energy_tax", bound - taxed, "kWh", bracket.rate, **detail)
-        taxed = bound
-    if taxed < volume:
-        raise Held(f"the {period.tax} tax of {first_day.year} has no bracket for this volume; upload all its brackets")
+        if (taxed := bound) == volume:
+            return
+    raise Held(f"the {period.tax} tax of {first_day.year} has no bracket for this volume; upload all its brackets")
 
 
 def grant_reduction(sheet: Sheet, spell: Spell, tariffs: Tariffs) -> None:
