@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 ROOT = Path(__file__).resolve().parents[1]
 PYTHON = "3.13"
@@ -19,26 +20,33 @@ SERVICES = {"bedrock-runtime", "cloudformation", "dynamodb", "s3", "secretsmanag
 
 
 def build(layer: str, target: Path) -> None:
-    install(ROOT / "layers" / layer / "requirements.txt", target, MACHINES[os.environ.get("ARCHITECTURE", "arm64")])
+    requirements = ROOT / "layers" / layer / "requirements.txt"
+    install(requirements, target, MACHINES[os.environ.get("ARCHITECTURE", "arm64")])
     shutil.rmtree(target / "bin", ignore_errors=True)
     if layer == "core":
         add_package(target / "kwartier")
         for service in (target / "botocore" / "data").iterdir():
             if service.is_dir() and service.name not in SERVICES:
                 shutil.rmtree(service)
-    compile_all(target)
+    if not (python := lambdas_python()):
+        print(f"No Python {PYTHON} was found, so the layer has no .pyc files and starts more slowly.", file=sys.stderr)
+        return
+    if layer == "core":
+        compile_templates(python, requirements, target)
+    compile_modules(python, target)
 
 
-def install(requirements: Path, target: Path, machine: str) -> None:
+def install(requirements: Path, target: Path, machine: str | None) -> None:
+    """For Lambda on that `machine`, or else for this one."""
     common = ["install", "-q", "-r", str(requirements), "--target", str(target), "--python-version", PYTHON]
     common += ["--only-binary", ":all:", "--require-hashes", "--no-deps"]
     if uv := shutil.which("uv") or shutil.which("uv", path=ROOT / ".venv" / "bin"):
-        platform = f"{machine}-manylinux_2_{GLIBC_MINOR}"
-        options = ["--python", sys.executable, "--python-platform", platform, "--link-mode", "copy"]
+        options = ["--python", sys.executable, "--link-mode", "copy"]
+        options += ["--python-platform", f"{machine}-manylinux_2_{GLIBC_MINOR}"] if machine else []
         subprocess.run([uv, "pip", *common, *options], check=True, env={"UV_SYSTEM_CERTS": "1"} | os.environ)
         return
     tags = ["manylinux2014", *(f"manylinux_2_{minor}" for minor in range(17, GLIBC_MINOR + 1))]
-    platforms = [f"--platform={tag}_{machine}" for tag in tags]
+    platforms = [f"--platform={tag}_{machine}" for tag in tags if machine]
     subprocess.run([sys.executable, "-m", "pip", *common, "--no-compile", *platforms], check=True)
 
 
@@ -49,13 +57,18 @@ def add_package(package: Path) -> None:
     shutil.copytree(ROOT / "templates", package / "_bundled" / "templates")
 
 
-def compile_all(target: Path) -> None:
+def compile_templates(python: str, requirements: Path, target: Path) -> None:
+    """That runs the package, whose own libraries may be built for another processor than this one."""
+    with TemporaryDirectory() as libraries:
+        install(requirements, Path(libraries), None)
+        settings = {"PYTHONPATH": os.pathsep.join([libraries, str(target)]), "PYTHONDONTWRITEBYTECODE": ""}
+        subprocess.run([python, "-m", "kwartier.web.precompile"], check=True, env=os.environ | settings, cwd=libraries)
+
+
+def compile_modules(python: str, target: Path) -> None:
     """Lambda cannot write .pyc files, so without them every cold start compiles all that it imports."""
-    if not (python := lambdas_python()):
-        print(f"No Python {PYTHON} was found, so the layer has no .pyc files and starts more slowly.", file=sys.stderr)
-        return
     # A zip does not keep file times exactly, and a .pyc that is checked against them would count as stale.
-    options = ["-q", "-j", "0", "--invalidation-mode", "unchecked-hash", "-s", str(target), "-p", "/opt/python"]
+    options = ["-q", "-f", "-j", "0", "--invalidation-mode", "unchecked-hash", "-s", str(target), "-p", "/opt/python"]
     subprocess.run([python, "-m", "compileall", *options, str(target)], check=True)
 
 

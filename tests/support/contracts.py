@@ -8,6 +8,7 @@ from kwartier.storage import records
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases import contracts
 from kwartier.usecases.ingest import refusals
+from kwartier.usecases.leaving_costs import leaving_options
 from tests.support import inbox
 from tests.support.documents import text_of
 from tests.support.stack import as_day
@@ -65,7 +66,7 @@ class Supplier:
         return contracts.preview(change=self._change(kind, value, day), **self._view())
 
     def options(self):
-        return contracts.leaving_options(**self._view())
+        return leaving_options(**self._view())
 
     def skip_to(self, day):
         """Only that day's run takes place, and catches up on the days before it."""

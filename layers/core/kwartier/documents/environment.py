@@ -16,6 +16,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Undefined, select_autoescape
 
 from kwartier.documents import formatting, labels
+from kwartier.documents.compiled import Compiled
 from kwartier.resources import TEMPLATES
 
 _IN_A_LANGUAGE: tuple[Callable[..., str], ...] = (
@@ -53,6 +54,7 @@ def environment(language: str, folder: str = "", **options: Any) -> Environment:
         "trim_blocks": True,
         "lstrip_blocks": True,
         "auto_reload": False,
+        "bytecode_cache": Compiled(),
         # Folding constants costs a starting function more time than it ever saves.
         "optimized": False,
     }

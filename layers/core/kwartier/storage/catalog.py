@@ -1,6 +1,7 @@
 """Products and tariffs, as they were uploaded."""
 
 from collections.abc import Iterable
+from datetime import date
 from functools import cache, cached_property
 
 from msgspec import convert
@@ -45,6 +46,9 @@ class Catalog:
                 raise UnknownProduct(product_id)
             self._products[product_id] = product
         return self._products[product_id]
+
+    def product_on(self, contract: Contract, day: date) -> Product:
+        return self.product(contract.facts_on(day).product)
 
     def products(self, contract: Contract) -> dict[str, Product]:
         return {product_id: self.product(product_id) for product_id in contract.product_ids}

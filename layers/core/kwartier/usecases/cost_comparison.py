@@ -24,7 +24,7 @@ def compare_costs(
     then, now = (only(known.costs(period), commodity) for period in (before, after))
     if not (then.period and now.period):
         return None
-    netting = catalog.product(contract.facts_on(now.period.start).product).billing.netting
+    netting = catalog.product_on(contract, now.period.start).billing.netting
     return Comparison(before=then, after=now, change=cost_change(then, now, export_per_interval=netting == "interval"))
 
 

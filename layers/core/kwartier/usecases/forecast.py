@@ -79,7 +79,7 @@ def year_outlook(account: Account, catalog: Catalog, books: Books, so_far: Perio
 
 
 def _least(contract: Contract, catalog: Catalog, year: Settlement) -> Decimal:
-    billing = catalog.product(contract.facts_on(year.period.last_day).product).billing
+    billing = catalog.product_on(contract, year.period.last_day).billing
     return network_costs_per_month(year) if billing.advance_covers_network else ZERO
 
 

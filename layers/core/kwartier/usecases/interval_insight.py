@@ -61,7 +61,7 @@ def _priced(contract: Contract, commodity: Commodity, period: Period, catalog: C
     market: dict[str, dict[date, DayPrices]] = {}
     days = {}
     for day, volumes in insight.quarters(contract, commodity, period).items():
-        billing = catalog.product(contract.facts_on(day).product).billing
+        billing = catalog.product_on(contract, day).billing
         if (series := series_name(commodity, billing.gas_index)) not in market:
             market[series] = prices.billable(series, period)
         known = market[series].get(day)

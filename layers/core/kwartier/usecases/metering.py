@@ -167,7 +167,7 @@ class Meter:
         return self._prices.setdefault(series, _Loaded(lambda period: prices.billable(series, period)))
 
     def _billing(self, day: date) -> Billing:
-        return self._catalog.product(self._account.contract.facts_on(day).product).billing
+        return self._catalog.product_on(self._account.contract, day).billing
 
 
 def _all_measured(resolved: Resolved, period: Period) -> bool:

@@ -19,7 +19,7 @@ def take_profit_share(*, share: ProfitShare, origin: str, now: datetime) -> None
                 )
             return
         contract = dossier.account.contract
-        product = Catalog().product(contract.facts_on(share.month).product)
+        product = Catalog().product_on(contract, share.month)
         if not product.terms.profit_share:
             raise Refused(f"the terms of product '{product.id}' have no profit share. Check the contract's id.")
         detail = {"party": share.party, "month": share.month.isoformat(), "reference": share.reference}

@@ -44,7 +44,7 @@ def page(visit: Visit, name: str, *, status: int = 200, here: str | None = None,
 
 
 def bare_page(language: Language, name: str, *, status: int = 200, **values: Any) -> Reply:
-    html = _environment(language).get_template(f"{name}.html").render(values)
+    html = jinja(language).get_template(f"{name}.html").render(values)
     return Reply(status, "text/html; charset=utf-8", html)
 
 
@@ -53,7 +53,7 @@ def redirect(path: str) -> Reply:
 
 
 def chat_reply(reply: chat.Reply) -> Markup:
-    return Markup(_environment(reply.language).get_template("reply.html").render(reply=reply))
+    return Markup(jinja(reply.language).get_template("reply.html").render(reply=reply))
 
 
 def clock_time(instant: datetime) -> str:
@@ -95,14 +95,14 @@ def _chat_plot(chart: chat.Chart, language: Language) -> Plot:
 
 
 @cache
-def _environment(language: Language) -> Environment:
+def jinja(language: Language) -> Environment:
     # The names of rates are shared with the letters.
-    jinja = environment(language, loader=FileSystemLoader([TEMPLATES / "portal", TEMPLATES / "notices"]))
-    jinja.filters.update(
+    found = environment(language, loader=FileSystemLoader([TEMPLATES / "portal", TEMPLATES / "notices"]))
+    found.filters.update(
         time=clock_time,
         written=_written,
         amounts_whole=_amounts_whole,
         plotted=lambda chart: _chat_plot(chart, language),
         share="{:.2f}%".format,
     )
-    return jinja
+    return found

@@ -58,7 +58,7 @@ class Visit:
     @property
     def product(self) -> Product:
         if contract := self.contract:
-            return self.catalog.product(contract.facts_on(max(self.today, contract.first_day)).product)
+            return self.catalog.product_on(contract, max(self.today, contract.first_day))
         return self.portal
 
     @property

@@ -13,6 +13,7 @@ from kwartier.domain.metering.volumes import Quality
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import DAY, Commodity, Period, days_in_year
 from kwartier.domain.values import replace
+from kwartier.usecases.leaving_costs import leaving_options
 
 Figures = dict[str, Any]
 _RECENT_DAYS = 30
@@ -21,8 +22,6 @@ _RECENT_DAYS = 30
 def _leaving(asker: Asker, question: Question) -> Figures:
     if not asker.contract_id:
         return {"leaving": None, "term_until": None}
-    from kwartier.usecases.contracts import leaving_options
-
     options = leaving_options(account=asker.account, catalog=asker.catalog, today=asker.today)
     return {"leaving": options, "term_until": renewal.signed_term_last_day(asker.account)}
 

@@ -57,7 +57,7 @@ class Run(Struct, dict=True):
         return Meters(self.dossier.account, self.catalog, store=self.store)
 
     def product_on(self, day: date) -> Product:
-        return self.catalog.product(self.contract.facts_on(day).product)
+        return self.catalog.product_on(self.contract, day)
 
     @contextmanager
     def holding(self, what: str, period: Period) -> Iterator[None]:

@@ -12,7 +12,7 @@ from kwartier.domain.settle import Books
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import DAY, Period
 from kwartier.domain.values import replace
-from kwartier.usecases import contracts
+from kwartier.usecases import leaving_costs
 from kwartier.usecases.billing.advances import set_advance
 from kwartier.usecases.billing.explaining import explained, require_final_rates, with_intervals
 from kwartier.usecases.billing.readiness import is_ready
@@ -117,7 +117,7 @@ def _is_last(run: Run, year: Period) -> bool:
 
 
 def _exit_fee(run: Run) -> tuple[Line, ...]:
-    fee = contracts.exit_fee(run.dossier.account, run.catalog, run.today)
+    fee = leaving_costs.exit_fee(run.dossier.account, run.catalog, run.today)
     return (fee,) if fee else ()
 
 

@@ -10,8 +10,6 @@ import this package, so metering, forecasts and payments are imported where they
 from kwartier.domain.lifecycle import Declined
 from kwartier.usecases.contracts.changes import apply_change, check_change, preview
 from kwartier.usecases.contracts.daily import attend
-from kwartier.usecases.contracts.endings import Options, leaving_options
-from kwartier.usecases.contracts.exit_fees import exit_fee
 from kwartier.usecases.contracts.kinds import KINDS
 from kwartier.usecases.contracts.paying import lowest_advance
 from kwartier.usecases.contracts.products import take_product, take_terms
@@ -21,13 +19,10 @@ from kwartier.usecases.contracts.request import Preview
 __all__ = [
     "KINDS",
     "Declined",
-    "Options",
     "Preview",
     "apply_change",
     "attend",
     "check_change",
-    "exit_fee",
-    "leaving_options",
     "lowest_advance",
     "preview",
     "register_contract",

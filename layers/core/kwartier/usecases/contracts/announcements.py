@@ -12,7 +12,6 @@ from kwartier.domain.time import DAY, add_months
 from kwartier.storage.accounts import Dossier
 from kwartier.storage.catalog import ALL, TAXES, Catalog
 from kwartier.usecases.contracts.notices import notify, rate_rows, vat_on
-from kwartier.usecases.contracts.request import product_on
 
 _WEEK = 7 * DAY
 #: Levies that are uploaded after their date are still announced for this long.
@@ -22,7 +21,7 @@ _LATE_LEVIES_MONTHS = 12
 def announce_renewal(dossier: Dossier, catalog: Catalog) -> date | None:
     account, lifecycle, today = dossier.account, dossier.account.lifecycle, dossier.today
     while account.contract.term_last_day:
-        terms = product_on(account.contract, catalog, account.contract.term_last_day + DAY).terms
+        terms = catalog.product_on(account.contract, account.contract.term_last_day + DAY).terms
         if (term := renewal.next_term(account, terms)) is None:
             return None
         if today < renewal.announce_on(term):
@@ -96,7 +95,7 @@ def announce_end_of_netting(dossier: Dossier, catalog: Catalog) -> date | None:
         return today + _WEEK
     if not effect and today < (latest := add_months(NETTING_ENDS, -1)):
         return min(today + _WEEK, latest)
-    product = product_on(contract, catalog, NETTING_ENDS)
+    product = catalog.product_on(contract, NETTING_ENDS)
     rates = rates_of(contract, product, NETTING_ENDS, feeding_in=True)
     details = {
         "effect": effect,
@@ -132,5 +131,5 @@ def _netting_effect(account: Account, catalog: Catalog, today: date) -> dict[str
 
 
 def _leaving(account: Account, catalog: Catalog, today: date) -> dict[str, Any]:
-    terms = product_on(account.contract, catalog, today).terms
+    terms = catalog.product_on(account.contract, today).terms
     return {"notice_days": renewal.notice_days(account, terms, today), "last_day": account.contract.last_day}

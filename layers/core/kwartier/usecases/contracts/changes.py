@@ -121,7 +121,7 @@ def _postpone(dossier: Dossier, catalog: Catalog, change: Change, origin: str) -
     if len(postponed) >= _MOST_POSTPONED:
         raise Refused(f"{_MOST_POSTPONED} changes already wait for their day; upload this one nearer to {change.day}")
     if change.kind == "withdraw":
-        leaving.withdrawal(contract, catalog.product(contract.facts_on(change.day).product).terms, given=change.day)
+        leaving.withdrawal(contract, catalog.product_on(contract, change.day).terms, given=change.day)
     postponed.append(Postponed(change, origin))
     postponed.sort(key=lambda waiting: waiting.change.day)
     dossier.record("postponed", day=change.day, origin=origin, value=change.kind)

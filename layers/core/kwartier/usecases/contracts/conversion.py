@@ -6,7 +6,6 @@ from kwartier.domain.rate_notices import ours_after
 from kwartier.domain.time import DAY, Commodity, Period, add_months
 from kwartier.storage.accounts import Dossier
 from kwartier.storage.catalog import Catalog
-from kwartier.usecases.contracts.request import product_on
 
 NO_DATA = "no_meter_data"
 
@@ -14,7 +13,7 @@ NO_DATA = "no_meter_data"
 def watch_data(dossier: Dossier, catalog: Catalog) -> date | None:
     """A meter that works is looked at once a year; one that is flagged, once a month."""
     account, contract, today = dossier.account, dossier.account.contract, dossier.today
-    product = product_on(contract, catalog, today)
+    product = catalog.product_on(contract, today)
     months = product.terms.convert_after_months_without_data
     to_come = contract.supply & Period(today, contract.supply.end)
     if not months or product.billing.pricing == "fixed" or not contract.ean_electricity or not to_come:

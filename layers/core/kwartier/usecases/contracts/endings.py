@@ -1,61 +1,20 @@
 """Ending supply, in each of its ways, and taking that back."""
 
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from kwartier.domain import leaving, renewal
 from kwartier.domain.account import Account
 from kwartier.domain.lifecycle import Declined, Ending
 from kwartier.domain.time import DAY, Period, add_months
-from kwartier.domain.values import Struct, replace
-from kwartier.storage.catalog import Catalog
-from kwartier.usecases.contracts.exit_fees import with_quote
+from kwartier.domain.values import replace
 from kwartier.usecases.contracts.follow_up import review_later
-from kwartier.usecases.contracts.request import Preview, Request, product_on
+from kwartier.usecases.contracts.request import Preview, Request
+from kwartier.usecases.leaving_costs import with_quote
 
 #: Those of Energieregeling 2.43. Any other must stand in the product's terms.
 _LEGAL_GROUNDS = ("fraud", "arrears")
 _REMINDERS_BEFORE_ENDING = 3
-
-
-class Options(Struct, frozen=True, kw_only=True):
-    """What leaving would mean today."""
-
-    #: If notice is given today; an earlier last day that is already set stands.
-    last_day: date
-    notice_days: int
-    fee: Decimal | None
-    #: A fee applies, but prices or rates are missing to work it out.
-    fee_unknown: bool
-    #: `None` where this customer has no cooling-off period.
-    withdraw_until: date | None
-    can_withdraw: bool
-    #: The first day of announced rates, before which the customer may leave free of charge.
-    escapes: date | None
-    #: Set when the contract already has a last day.
-    ending: Ending | None
-
-
-def leaving_options(*, account: Account, catalog: Catalog, today: date) -> Options:
-    terms, present = product_on(account.contract, catalog, today).terms, account.lifecycle.ending
-    ending = leaving.cancellation(account, terms, given=today)
-    if present and not leaving.replaces(ending, present, today=today, later_on_purpose=False):
-        ending = present
-    if not ending.quoted:
-        ending = with_quote(account, catalog, ending, today)
-    until = leaving.withdraw_until(account.contract, terms)
-    ends_sooner = present and present.last_day <= max(today, account.contract.first_day - DAY)
-    return Options(
-        last_day=ending.last_day,
-        notice_days=renewal.notice_days(account, terms, today),
-        fee=ending.fee.amount if ending.fee else None,
-        fee_unknown=not ending.quoted,
-        withdraw_until=until,
-        can_withdraw=bool(until and today <= until and not ends_sooner),
-        escapes=leaving.escapes(account, today),
-        ending=present,
-    )
 
 
 def cancel(request: Request, asked: date | None) -> Preview:

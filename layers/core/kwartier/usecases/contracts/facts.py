@@ -102,7 +102,7 @@ def set_facts(request: Request, start: date, values: Mapping[str, Any]) -> list[
 
 
 def _rates(request: Request, start: date, *facts: str) -> dict[str, Any]:
-    product = request.catalog.product(request.contract.facts_on(start).product)
+    product = request.catalog.product_on(request.contract, start)
     rates = rates_of(request.contract, product, start, feeding_in=request.contract.facts_on(start).solar)
     shown = {name: rates[name] for fact in facts for name in _RATES.get(fact, ()) if rates.get(name)}
     return {"rates": rate_rows(shown), "vat": vat_on(request.catalog, start)}

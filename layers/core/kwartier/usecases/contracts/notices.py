@@ -10,7 +10,6 @@ from kwartier.domain.documents import Attachment, Letterhead, Notice
 from kwartier.storage import codec
 from kwartier.storage.accounts import Dossier
 from kwartier.storage.catalog import Catalog
-from kwartier.usecases.contracts.request import product_on
 
 
 def notify(
@@ -32,9 +31,7 @@ def notify(
             contract=contract.id,
             issued=today,
             effective=effective,
-            letterhead=Letterhead.of(
-                contract, product_on(contract, catalog, today), today, sample=settings.is_replay()
-            ),
+            letterhead=Letterhead.of(contract, catalog.product_on(contract, today), today, sample=settings.is_replay()),
             details=codec.plain(details),
             attachments=attachments,
         )

@@ -14,14 +14,14 @@ from kwartier.domain.values import replace
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.contracts.facts import set_facts
 from kwartier.usecases.contracts.notices import vat_on
-from kwartier.usecases.contracts.request import Preview, Request, product_on
+from kwartier.usecases.contracts.request import Preview, Request
 from kwartier.usecases.contracts.values import NewMandate
 
 
 def lowest_advance(*, account: Account, catalog: Catalog, today: date) -> Decimal:
     """With VAT: the network costs of the next month to be invoiced, where the advance must cover them."""
     contract, start = account.contract, _first_open_day(account, today)
-    if not product_on(contract, catalog, start).billing.advance_covers_network:
+    if not catalog.product_on(contract, start).billing.advance_covers_network:
         return ZERO
     facts, tariffs = contract.facts_on(start), catalog.tariffs(contract)
     sizes = [facts.gas_capacity if commodity is Commodity.GAS else facts.capacity for commodity in contract.eans]

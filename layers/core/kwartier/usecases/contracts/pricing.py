@@ -11,7 +11,7 @@ from kwartier.domain.terms import ChangeReason
 from kwartier.storage.catalog import Catalog, UnknownProduct
 from kwartier.usecases.contracts.facts import set_facts, unbilled_start
 from kwartier.usecases.contracts.notices import rate_rows, vat_on
-from kwartier.usecases.contracts.request import Preview, Request, product_on
+from kwartier.usecases.contracts.request import Preview, Request
 from kwartier.usecases.contracts.tariff_notices import describe
 
 
@@ -43,7 +43,7 @@ def change_product(request: Request, chosen: tuple[str, dict[str, Decimal]]) -> 
     if not product_id:
         raise Declined("no_product", "the value is empty; name the product")
     start, product = unbilled_start(request), product_for(request.contract, product_id, request.catalog)
-    before = product_on(request.contract, request.catalog, start)
+    before = request.catalog.product_on(request.contract, start)
     if before.id == product.id and not agreed:
         return Preview(effective=start, changes=False)
     changed = set_facts(request, start, {"product": product_id, "rates": agreed})
@@ -64,7 +64,7 @@ def change_product(request: Request, chosen: tuple[str, dict[str, Decimal]]) -> 
 def own_rates(request: Request, agreed: tuple[dict[str, Decimal | None], ChangeReason | None]) -> Preview:
     (named, reason), start = agreed, unbilled_start(request)
     before = request.contract
-    product = product_on(before, request.catalog, start)
+    product = request.catalog.product_on(before, start)
     earliest = rate_changes.earliest_start(before.segment, reason, request.today)
     if start < earliest and not request.correction:
         raise Declined("too_soon", f"a change of rates needs notice first; the earliest date is {earliest}")

@@ -38,7 +38,7 @@ class Request(Struct, frozen=True, kw_only=True):
 
     @property
     def product(self) -> Product:
-        return product_on(self.contract, self.catalog, self.day)
+        return self.catalog.product_on(self.contract, self.day)
 
     @property
     def by_customer(self) -> bool:
@@ -66,7 +66,3 @@ class Preview(Struct, frozen=True, kw_only=True):
     details: dict[str, Any] = field(default_factory=dict)
     #: To be stored before the change is.
     readings: tuple[Counters, ...] = ()
-
-
-def product_on(contract: Contract, catalog: Catalog, day: date) -> Product:
-    return catalog.product(contract.facts_on(day).product)

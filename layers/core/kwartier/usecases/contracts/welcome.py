@@ -14,7 +14,6 @@ from kwartier.storage import terms as stored_terms
 from kwartier.storage.accounts import Dossier
 from kwartier.storage.catalog import Catalog
 from kwartier.usecases.contracts.notices import notify, rate_rows, vat_on
-from kwartier.usecases.contracts.request import product_on
 
 #: What the attachments are called, in Dutch and English.
 _FILE_NAMES = {
@@ -33,7 +32,7 @@ def welcome(dossier: Dossier, catalog: Catalog) -> None:
     if account.contract.takeover:
         return
     first_day = account.contract.first_day
-    product = product_on(account.contract, catalog, first_day)
+    product = catalog.product_on(account.contract, first_day)
     advance = _advance(dossier, catalog) if product.billing.mode == "advance" else None
     attached = _terms(account.contract, product)
     details = _details(dossier, product) | {

@@ -26,7 +26,7 @@ class Desk(Struct, frozen=True):
 
     @classmethod
     def of(cls, dossier: Dossier, catalog: Catalog) -> "Desk":
-        return cls(dossier, catalog.product(dossier.account.contract.facts_on(dossier.today).product))
+        return cls(dossier, catalog.product_on(dossier.account.contract, dossier.today))
 
     @property
     def contract(self) -> Contract:

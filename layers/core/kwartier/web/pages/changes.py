@@ -8,6 +8,7 @@ from kwartier.domain.inputs import Change, Refused
 from kwartier.domain.values import Struct
 from kwartier.usecases import contracts
 from kwartier.usecases.contracts import Declined, Preview
+from kwartier.usecases.leaving_costs import leaving_options
 from kwartier.web import limits
 from kwartier.web.http import Reply
 from kwartier.web.refusals import Refusal
@@ -111,5 +112,5 @@ def _page(visit: Visit, kind: str, value: str, outcome: Outcome, *, status: int 
         promise=outcome.promise,
         outdated=outdated,
         advance=account.contract.facts_on(OPEN_END).advance,
-        leaving=contracts.leaving_options(account=account, catalog=visit.catalog, today=visit.today),
+        leaving=leaving_options(account=account, catalog=visit.catalog, today=visit.today),
     )

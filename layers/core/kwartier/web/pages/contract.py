@@ -5,7 +5,7 @@ from datetime import timedelta
 from kwartier.domain import rate_notices
 from kwartier.domain.contract import OPEN_END
 from kwartier.storage import records
-from kwartier.usecases import contracts
+from kwartier.usecases.leaving_costs import leaving_options
 from kwartier.web import sign_in
 from kwartier.web.http import Reply
 from kwartier.web.rendering import page
@@ -26,7 +26,7 @@ def show(visit: Visit) -> Reply:
         advance=contract.facts_on(OPEN_END).advance,
         rates={name: rate for name, rate in rates.items() if rate},
         vat=visit.catalog.tariffs().vat_on(day),
-        leaving=contracts.leaving_options(account=account, catalog=visit.catalog, today=visit.today),
+        leaving=leaving_options(account=account, catalog=visit.catalog, today=visit.today),
         ended=visit.today >= contract.supply.end or not contract.supply,
         own=[
             each.contract for each in sign_in.contracts_at(visit.portal.brand, contract.customer.email, visit.catalog)
