@@ -69,8 +69,8 @@ def ours(months: list[list[tuple[bytes, DayPrices]]]) -> Months:
     for month in months:
         bought = sold = 0
         for packed, prices in month:
-            imported, exported, _ = packing.unpack_values(packed)
-            value = market_value(imported, exported, prices, BILLING)
+            imported, exported, export_from, _ = packing.unpack_values(packed)
+            value = market_value(imported, exported, prices, BILLING, export_from)
             bought += value.imported
             sold += value.exported
         sums.append((bought, sold))

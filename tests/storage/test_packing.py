@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from kwartier.domain.inputs import Register
 from kwartier.domain.metering.series import Kind, Series
 from kwartier.domain.metering.volumes import DayVolumes, Flow
-from kwartier.domain.pricing import price_day
+from kwartier.domain.prices import DayPrices
+from kwartier.domain.pricing import market_value, price_day
 from kwartier.domain.product import Billing
 from kwartier.storage import packing
 from kwartier.storage.tables import FORMAT, NewerFormat
@@ -68,3 +69,17 @@ def test_the_longest_and_busiest_day_fits_two_write_units():
         len(readings + packing.pack_volumes(volumes)) + len(packing.pack_totals(price_day(volumes, None, Billing())))
         < 1800
     )
+
+
+@given(night=st.integers(0, 60), noon=st.lists(st.integers(0, 900), max_size=40))
+def test_the_stored_stretch_of_export_is_priced_as_the_whole_day(night, noon):
+    exported = ([0] * night + noon + [0] * 100)[:100]
+    volumes = DayVolumes(ON, Flow([7] * 100, bytes(100)), Flow(exported, bytes(100)))
+    prices, packed = DayPrices(ON, tuple(range(-30, 70))), packing.pack_volumes(volumes)
+
+    imported, stretch, first, _ = packing.unpack_values(packed)
+
+    sold = sum(volume * price for volume, price in zip(exported, prices.values, strict=True))
+    assert len(stretch) <= len(noon)
+    assert market_value(imported, stretch, prices, Billing(), first).exported == sold
+    assert list(packing.unpack_volumes(packed, ON, None).exported.values) == exported

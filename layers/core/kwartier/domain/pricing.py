@@ -55,12 +55,15 @@ class PricedDay(NamedTuple):
     totals: DayTotals
 
 
-def market_value(imported: Sequence[int], exported: Sequence[int], prices: DayPrices, billing: Billing) -> MarketValue:
+def market_value(
+    imported: Sequence[int], exported: Sequence[int], prices: DayPrices, billing: Billing, export_from: int = 0
+) -> MarketValue:
+    """`exported` may be only a stretch of the day, which starts at quarter `export_from`."""
     each = prices.at(billing.resolution)
     if len(each) == 1:
         return MarketValue(sum(imported) * each[0], 0, each[0], 1, prices.version)
-    bought, sold = _sumprod(imported, each), _sumprod(exported, each)
-    return MarketValue(bought, sold, prices.total, len(each), prices.version)
+    sold = _sumprod(exported, each[export_from : export_from + len(exported)]) if exported else 0
+    return MarketValue(_sumprod(imported, each), sold, prices.total, len(each), prices.version)
 
 
 def price_day(volumes: DayVolumes, prices: DayPrices | None, billing: Billing) -> DayTotals:

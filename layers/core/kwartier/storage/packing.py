@@ -24,8 +24,8 @@ _REGISTERS = (Register.IMPORT, Register.EXPORT, Register.GAS)
 _TOTALS = Codec[list[DayTotals]](list[DayTotals])
 #: Kind, register, precision, rank, number of readings, length of the meter number.
 _SERIES = struct.Struct("<BBIqqBH")
-#: Type code, import slots, export slots.
-_VOLUMES = struct.Struct("<cBBx")
+#: Type code, import slots, export slots, and the place and the length of the export that is kept.
+_VOLUMES = struct.Struct("<cBBBB")
 _HEAD_BYTES = _VOLUMES.size
 _TYPES = {ord(code): (code, array(code).itemsize) for code in "BHhq"}
 
@@ -59,26 +59,34 @@ def unpack_readings(packed: bytes) -> tuple[Series, ...]:
 
 
 def pack_volumes(volumes: DayVolumes) -> bytes:
-    """Not compressed, so that pricing reads them in place. The quality is left out where all is measured."""
+    """Not compressed, so that pricing reads them in place.
+
+    The export is kept from its first to its last quarter with any, which leaves out the night. The quality is left out
+    where all is measured.
+    """
     imported, exported = volumes.imported, volumes.exported
-    numbers = _smallest_array([*imported.values, *exported.values])
+    fed_in = [at for at, volume in enumerate(exported.values) if volume]
+    first, end = (fed_in[0], fed_in[-1] + 1) if fed_in else (0, 0)
+    numbers = _smallest_array([*imported.values, *exported.values[first:end]])
     quality = imported.quality + exported.quality
-    head = _VOLUMES.pack(numbers.typecode.encode(), len(imported.values), len(exported.values))
+    head = _VOLUMES.pack(numbers.typecode.encode(), len(imported.values), len(exported.values), first, end - first)
     return head + numbers.tobytes() + (zlib.compress(quality) if any(quality) else b"")
 
 
-def unpack_values(packed: bytes) -> tuple[Sequence[int], Sequence[int], bytes]:
-    """Import, export, and the bytes that are left."""
+def unpack_values(packed: bytes) -> tuple[Sequence[int], Sequence[int], int, bytes]:
+    """The import, the stretch with export, the place of that in the day, and the bytes that are left."""
     code, size = _TYPES[packed[0]]
     middle = _HEAD_BYTES + packed[1] * size
-    end = middle + packed[2] * size
-    imported, exported, rest = packed[_HEAD_BYTES:middle], packed[middle:end], packed[end:]
-    return (imported, exported, rest) if size == 1 else (array(code, imported), array(code, exported), rest)
+    end = middle + packed[4] * size
+    if size == 1:
+        return packed[_HEAD_BYTES:middle], packed[middle:end], packed[3], packed[end:]
+    return array(code, packed[_HEAD_BYTES:middle]), array(code, packed[middle:end]), packed[3], packed[end:]
 
 
 def unpack_volumes(packed: bytes, day: date, basis: Basis | None) -> DayVolumes:
-    imported, exported, rest = unpack_values(packed)
-    slots = len(imported)
+    imported, stretch, first, rest = unpack_values(packed)
+    slots, exported = len(imported), [0] * packed[2]
+    exported[first : first + len(stretch)] = stretch
     quality = zlib.decompress(rest) if rest else bytes(slots + len(exported))
     return DayVolumes(day, Flow(imported, quality[:slots]), Flow(exported, quality[slots:]), basis)
 
