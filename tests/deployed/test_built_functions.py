@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 from datetime import date
 
 import pytest
@@ -12,7 +13,7 @@ from kwartier.resources import ROOT
 from kwartier.storage import accounts, files
 from kwartier.usecases.attend import attend
 from tests.deployed.deployment import BUILD
-from tests.deployed.runtime_api import run_once
+from tests.deployed.runtime_api import PYTHON, run_once
 from tests.support import inbox, ministack
 from tests.support.ministack_stack import empty_stack
 
@@ -63,6 +64,15 @@ def test_it_answers_its_sample_event(server, function, tmp_path):
     assert "ERROR" not in log, log
     assert "Records" not in json.loads(event) or answer == NONE_FAILED
     assert function not in CHECKS or CHECKS[function](answer, server), answer
+
+
+def test_the_layer_brings_the_templates_of_the_chat_and_the_portal_compiled():
+    _, (layer,) = folders("chat")
+    without_compiler = (
+        "import jinja2; del jinja2.Environment.compile; import kwartier.web.precompile as p; p.precompile()"
+    )
+
+    subprocess.run([PYTHON, "-c", without_compiler], env={"PYTHONPATH": str(layer / "python")}, cwd=layer, check=True)
 
 
 @pytest.mark.parametrize("function", sorted(WIRING.functions))

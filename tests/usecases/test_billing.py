@@ -11,7 +11,7 @@ from kwartier.resources import ROOT
 from kwartier.storage import flags, records
 from kwartier.storage.catalog import Catalog
 from kwartier.storage.intervals import Days
-from kwartier.usecases import insight
+from kwartier.usecases import insight, interval_insight
 from kwartier.usecases.attend import attend
 from tests.support import inbox
 
@@ -129,7 +129,7 @@ def test_ems_data_is_shown_and_never_billed(stack):
     )
     account = stack.account()
     assert insight.costs(account, JANUARY, Catalog()).usage.import_kwh == Decimal("19.200")
-    shown = insight.monitored(account.contract, Commodity.ELECTRICITY, JANUARY)
+    shown = interval_insight.monitored(account.contract, Commodity.ELECTRICITY, JANUARY)
     assert [sum(found.imported.values) for found in shown.values()] == [96_000] * 5
 
 

@@ -11,8 +11,7 @@ from operator import attrgetter
 from kwartier.domain.contract import Contract
 from kwartier.domain.inputs import PROFILE_SCALE, Register
 from kwartier.domain.lines import Totals
-from kwartier.domain.metering.resolve import yearly_volume
-from kwartier.domain.metering.shapes import generic_day_share
+from kwartier.domain.metering.shapes import generic_day_share, yearly_volume
 from kwartier.domain.money import cents
 from kwartier.domain.pricing import DayTotals, MarketValue
 from kwartier.domain.settle import Settlement

@@ -1,4 +1,4 @@
-"""Product files. Their keys are the fields of the dataclasses in `domain.product` and `domain.terms`."""
+"""Product files. Their keys are the fields of the types in `domain.product` and `domain.terms`."""
 
 import re
 from collections.abc import Callable, Iterator

@@ -32,6 +32,10 @@ class SharedConnection(Connection):
     def client(self) -> Any:
         return aws.client("dynamodb")
 
+    def dispatch(self, operation_name: str, operation_kwargs: dict[str, Any]) -> dict[str, Any]:
+        """PynamoDB's own also asks for the consumed capacity and signals each call, and nothing listens to either."""
+        return self._make_api_call(operation_name, operation_kwargs)
+
 
 class _NamedBy:
     """A table's name is looked up on use, so that one process can serve another stack."""

@@ -9,8 +9,6 @@ from kwartier.domain.account import Account
 from kwartier.domain.contract import Contract
 from kwartier.domain.documents import Outlook, PricePaid, Usage
 from kwartier.domain.lines import Line, Totals, added
-from kwartier.domain.metering.resolve import Connection, resolve
-from kwartier.domain.metering.volumes import DayVolumes
 from kwartier.domain.pricing import DayTotals, MarketValue
 from kwartier.domain.settle import NETTING_ENDS, Books, Settlement
 from kwartier.domain.time import DAY, Commodity, Period, add_months
@@ -125,23 +123,3 @@ def day_totals(contract: Contract, commodity: Commodity, period: Period) -> dict
     """Never more than the contract's own days of supply."""
     ean = contract.eans.get(commodity)
     return Days(ean, commodity).totals(period & contract.supply) if ean else {}
-
-
-def quarters(contract: Contract, commodity: Commodity, period: Period) -> dict[date, DayVolumes]:
-    ean = contract.eans.get(commodity)
-    stored = Days(ean, commodity).load(period & contract.supply) if ean else {}
-    return {day: found.volumes for day, found in stored.items() if found.volumes}
-
-
-def monitored(contract: Contract, commodity: Commodity, period: Period) -> dict[date, DayVolumes]:
-    """Whole days from an EMS or the P1 port. They are for display, and are never billed."""
-    period &= contract.supply
-    if commodity not in contract.eans or not period:
-        return {}
-    # A P1 export holds gas under the EAN of the electricity meter.
-    sources = (Days(ean, commodity, monitored=True).load(period.widened(1, 1)) for ean in contract.eans.values())
-    readings = {day: found.readings for stored in sources for day, found in stored.items()}
-    smart = replace(contract, initial=replace(contract.initial, meter="smart", reading_consent=True), later=())
-    connection = Connection(contract=smart, commodity=commodity, own_days=contract.supply)
-    resolved = resolve(readings, connection, period, estimate=False).days if readings else {}
-    return {day: volumes for day, volumes in resolved.items() if readings.get(day)}

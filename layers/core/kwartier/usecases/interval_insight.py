@@ -5,16 +5,17 @@ from decimal import Decimal
 
 from kwartier.documents.interval_table import interval_table
 from kwartier.domain.contract import Contract
+from kwartier.domain.metering.resolve import Connection, resolve
 from kwartier.domain.metering.volumes import DayVolumes
 from kwartier.domain.money import thousandths
 from kwartier.domain.prices import DayPrices, series_name
 from kwartier.domain.pricing import PricedDay, price_day
 from kwartier.domain.settle import Books
 from kwartier.domain.time import SLOTS_PER_HOUR, Commodity, Period, slot_start, slots_of
-from kwartier.domain.values import Struct
+from kwartier.domain.values import Struct, replace
 from kwartier.storage import prices
 from kwartier.storage.catalog import Catalog
-from kwartier.usecases import insight
+from kwartier.storage.intervals import Days
 
 
 class Interval(Struct, frozen=True, kw_only=True):
@@ -25,6 +26,26 @@ class Interval(Struct, frozen=True, kw_only=True):
     imported: Decimal
     exported: Decimal
     estimated: bool
+
+
+def quarters(contract: Contract, commodity: Commodity, period: Period) -> dict[date, DayVolumes]:
+    ean = contract.eans.get(commodity)
+    stored = Days(ean, commodity).load(period & contract.supply) if ean else {}
+    return {day: found.volumes for day, found in stored.items() if found.volumes}
+
+
+def monitored(contract: Contract, commodity: Commodity, period: Period) -> dict[date, DayVolumes]:
+    """Whole days from an EMS or the P1 port. They are for display, and are never billed."""
+    period &= contract.supply
+    if commodity not in contract.eans or not period:
+        return {}
+    # A P1 export holds gas under the EAN of the electricity meter.
+    sources = (Days(ean, commodity, monitored=True).load(period.widened(1, 1)) for ean in contract.eans.values())
+    readings = {day: found.readings for stored in sources for day, found in stored.items()}
+    smart = replace(contract, initial=replace(contract.initial, meter="smart", reading_consent=True), later=())
+    connection = Connection(contract=smart, commodity=commodity, own_days=contract.supply)
+    resolved = resolve(readings, connection, period, estimate=False).days if readings else {}
+    return {day: volumes for day, volumes in resolved.items() if readings.get(day)}
 
 
 def intervals(volumes: DayVolumes, commodity: Commodity) -> list[Interval]:
@@ -60,7 +81,7 @@ def as_csv(*, contract: Contract, period: Period, catalog: Catalog) -> bytes:
 def _priced(contract: Contract, commodity: Commodity, period: Period, catalog: Catalog) -> dict[date, PricedDay]:
     market: dict[str, dict[date, DayPrices]] = {}
     days = {}
-    for day, volumes in insight.quarters(contract, commodity, period).items():
+    for day, volumes in quarters(contract, commodity, period).items():
         billing = catalog.product_on(contract, day).billing
         if (series := series_name(commodity, billing.gas_index)) not in market:
             market[series] = prices.billable(series, period)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date
-from decimal import Decimal
 
 from kwartier.domain.contract import Contract, Facts
 from kwartier.domain.inputs import Register
@@ -11,9 +10,9 @@ from kwartier.domain.metering.counters import Plausible, most_per_slot
 from kwartier.domain.metering.filling import Filler
 from kwartier.domain.metering.measuring import measure
 from kwartier.domain.metering.series import Series
+from kwartier.domain.metering.shapes import yearly_volume
 from kwartier.domain.metering.track import UNKNOWN, Span, Track
 from kwartier.domain.metering.volumes import DayVolumes, Flow, Quality
-from kwartier.domain.money import nearest
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import DAY, Commodity, Period, day_of_slot, first_slot, slots_of
 from kwartier.domain.values import Struct, field, replace
@@ -51,17 +50,6 @@ def profile_name(facts: Facts, register: Register) -> str:
     if register is Register.EXPORT:
         return f"{facts.profile.upper().replace('_AZI', '_AMI')}_I"
     return f"{facts.profile}_A"
-
-
-def yearly_volume(contract: Contract, register: Register) -> int | None:
-    """The contract's standard volume in Wh or litres."""
-    stated: dict[Register, Decimal | None] = {
-        Register.IMPORT: contract.annual_kwh,
-        Register.EXPORT: contract.annual_export_kwh,
-        Register.GAS: contract.annual_m3,
-    }
-    volume = stated[register]
-    return None if volume is None else nearest(volume, 1000)
 
 
 def resolve(

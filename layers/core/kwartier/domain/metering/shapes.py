@@ -1,13 +1,16 @@
-"""The generic shapes of a year, used only where no profile was uploaded.
+"""A standard year: the contract's volume, and generic shapes that are used only where no profile was uploaded.
 
-They are round figures of our own for a Dutch home: an evening peak, sun at noon, and heating in winter.
+The shapes are round figures of our own for a Dutch home: an evening peak, sun at noon, and heating in winter.
 """
 
 from datetime import date
+from decimal import Decimal
 from functools import lru_cache
 
+from kwartier.domain.contract import Contract
 from kwartier.domain.inputs import PROFILE_SCALE, Register
 from kwartier.domain.metering.spreading import spread
+from kwartier.domain.money import nearest
 from kwartier.domain.time import AMSTERDAM, days_in_month, slot_start, slots_of
 
 _PERMILLE_BY_MONTH = {
@@ -21,6 +24,17 @@ _WEIGHT_BY_HOUR = {
     Register.GAS: (14, 11, 11, 12, 15, 24, 48, 68, 66, 56, 48, 43, 41, 39, 39, 43, 52, 62, 64, 60, 55, 47, 35, 22),
 }
 _ORDINARY_DAY = tuple(range(96))
+
+
+def yearly_volume(contract: Contract, register: Register) -> int | None:
+    """The contract's standard volume in Wh or litres."""
+    stated: dict[Register, Decimal | None] = {
+        Register.IMPORT: contract.annual_kwh,
+        Register.EXPORT: contract.annual_export_kwh,
+        Register.GAS: contract.annual_m3,
+    }
+    volume = stated[register]
+    return None if volume is None else nearest(volume, 1000)
 
 
 @lru_cache(maxsize=2048)

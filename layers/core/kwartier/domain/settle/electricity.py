@@ -1,12 +1,11 @@
 """The electricity lines: with netting up to its last day, and without it afterwards."""
 
 from datetime import date
-from fractions import Fraction
 from itertools import groupby
 
 from kwartier.domain.documents import Netting
 from kwartier.domain.money import rounded
-from kwartier.domain.settle.exact import total
+from kwartier.domain.settle.exact import Fraction, total
 from kwartier.domain.settle.sheet import Sheet
 from kwartier.domain.settle.spells import Spell, mean_price
 from kwartier.domain.settle.taxes import charge_tax, grant_reduction, tax_periods

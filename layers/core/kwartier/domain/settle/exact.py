@@ -1,8 +1,16 @@
-"""Exact sums. `Fraction` reduces after every addition, which would be most of settle's time; these do so once."""
+"""Exact arithmetic for settle. `Fraction` reduces after every addition, which is slow; these sums do so once."""
 
 from collections.abc import Iterable
-from fractions import Fraction
 from math import lcm
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+else:
+    # The standard library's class, compiled. Only rounded decimals leave settle, so the two never meet.
+    from quicktions import Fraction
+
+__all__ = ["Fraction", "Sum", "total"]
 
 
 class Sum:

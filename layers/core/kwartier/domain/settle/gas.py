@@ -2,11 +2,10 @@
 
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
 from itertools import pairwise
 
 from kwartier.domain.documents import GasFactorUsed
-from kwartier.domain.settle.exact import total
+from kwartier.domain.settle.exact import Fraction, total
 from kwartier.domain.settle.sheet import Sheet
 from kwartier.domain.settle.spells import Spell
 from kwartier.domain.settle.taxes import charge_tax, tax_periods

@@ -1,12 +1,11 @@
 """Exact amounts gathered per line, and rounded only when the lines are drawn."""
 
 from decimal import Decimal
-from fractions import Fraction
 from functools import lru_cache
 
 from kwartier.domain.lines import Line, Unit, in_bill_order
 from kwartier.domain.money import quotient
-from kwartier.domain.settle.exact import Sum
+from kwartier.domain.settle.exact import Fraction, Sum
 from kwartier.domain.values import Struct, field
 
 _QUANTITY_PLACES = {"kWh": 3, "m3": 3, "month": 4, "day": 0}

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date
-from fractions import Fraction
 from itertools import pairwise
 
 from kwartier.domain.contract import Contract, Facts
 from kwartier.domain.money import PRICE_SCALE, VALUE_SCALE
 from kwartier.domain.product import Product, Rates
 from kwartier.domain.settle.day_sums import DaySums, Summed
-from kwartier.domain.settle.exact import total
+from kwartier.domain.settle.exact import Fraction, total
 from kwartier.domain.tariffs import Held
 from kwartier.domain.time import Commodity, Period, days_in_month
 from kwartier.domain.values import Struct

@@ -1,10 +1,10 @@
 """Energy tax in brackets, and the yearly reduction."""
 
 from collections.abc import Iterable
-from fractions import Fraction
 from itertools import groupby
 from typing import Literal
 
+from kwartier.domain.settle.exact import Fraction
 from kwartier.domain.settle.sheet import Sheet
 from kwartier.domain.settle.spells import Spell
 from kwartier.domain.tariffs import Held, Tariffs

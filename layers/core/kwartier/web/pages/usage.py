@@ -93,7 +93,7 @@ class _View:
     def rows(self) -> list[Row]:
         period = self.span.period & self.past
         if self.span.unit == "day":
-            volumes = insight.quarters(self.contract, self.commodity, period).get(period.start)
+            volumes = interval_insight.quarters(self.contract, self.commodity, period).get(period.start)
             return usage_rows.by_interval(self.visit, volumes, self.commodity, billed=True) if volumes else []
         rows = self._by_part(insight.day_totals(self.contract, self.commodity, period))
         if self.shown == _COSTS:
@@ -101,7 +101,7 @@ class _View:
         return rows if any(row.url for row in rows) else []
 
     def monitored_rows(self) -> list[Row]:
-        days = insight.monitored(self.contract, self.commodity, self.span.period & self.past.widened(0, 1))
+        days = interval_insight.monitored(self.contract, self.commodity, self.span.period & self.past.widened(0, 1))
         if not days:
             return []
         if self.span.unit == "day":
