@@ -268,3 +268,18 @@ def test_the_first_message_says_that_this_is_no_person(supplier):
         "automated assistant"
         in chat.opening(product_id="beer", contract_id=None, language="en", now=supplier.now).answer
     )
+
+
+def test_why_the_advance_changed_is_answered_from_the_contracts_history(customer):
+    why = "Waarom is mijn termijnbedrag veranderd?"
+    assert "noem hier het nieuwe bedrag" in customer.says(why).answer
+    customer.says("zet mijn termijnbedrag op 210 euro")
+    customer.says("ja")
+    wait(customer, days=60)
+    later = Customer(customer.stack, customer.id)
+
+    answer = later.says(why).answer
+
+    assert "€ 210,00 per maand" in answer
+    assert "was het € 100,00; het is op verzoek gewijzigd" in answer
+    assert "noem hier het nieuwe bedrag" in later.says("Waarom kan ik mijn termijnbedrag niet verlagen?").answer

@@ -15,6 +15,7 @@ from tests.support.stack import fresh_stack
 
 FOLDER = Path(__file__).parent
 TABLES = ("ACCOUNTS", "RECORDS", "MARKET", "INTERVALS")
+_KEPT = ("documents/", "terms/")
 RECORDED_ON = "2025-02-05"
 
 
@@ -28,6 +29,7 @@ def uploads():
     return {
         "products/beer.toml": inbox.product("beer"),
         "products/knibb.toml": inbox.product("knibb"),
+        "terms/knibb.md": "# Voorwaarden\n\nDe opzegtermijn is dertig dagen.\n",
         "tariffs/network.csv": inbox.network(),
         "tariffs/gas-factors.csv": "month,factor\n2025-01,1.0115\n",
         "contracts/contracts.csv": inbox.table(rows),
@@ -47,7 +49,7 @@ def record():
         stack.upload_all(uploads())
         stack.run_until(RECORDED_ON)
         lines = [{"table": table, "item": item} for table in TABLES for item in _scan(table)]
-        kept = (key for key in files.DOCUMENTS.keys("documents/") if not key.endswith(".pdf"))
+        kept = (key for prefix in _KEPT for key in files.DOCUMENTS.keys(prefix) if not key.endswith(".pdf"))
         lines += [{"file": key, "content": files.DOCUMENTS.get(key)} for key in kept]
     with (FOLDER / f"format-{FORMAT}.jsonl").open("x") as recording:
         for line in lines:

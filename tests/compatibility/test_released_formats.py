@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from kwartier.documents.pdf import render_pdf
-from kwartier.storage import accounts, codec, messages, records
+from kwartier.storage import accounts, codec, messages, records, terms
 from kwartier.storage.tables import FORMAT
 from tests.compatibility import recording
 from tests.support import inbox
@@ -54,6 +54,10 @@ def test_accounts_documents_ledger_and_history_lose_nothing(items):
         for item in mine:
             value = shelf.get(item["sk"]["S"], owner=item["pk"]["S"].partition("#")[2])
             assert holds(codec.plain(value), json.loads(item["body"]["S"])), item["sk"]
+
+
+def test_the_terms_still_open(items):
+    assert terms.text("knibb") == recording.uploads()["terms/knibb.md"]
 
 
 def test_old_documents_can_be_drawn_and_pass_the_audit(stack, items):

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any, Literal
 
 from kwartier.domain.contract import Contract, Customer, Mandate
-from kwartier.domain.lines import Line
+from kwartier.domain.lines import OUTSIDE_SETTLE, Line
 from kwartier.domain.money import ZERO
 from kwartier.domain.product import Brand, FuelMix, Product
 from kwartier.domain.terms import Segment
@@ -223,6 +223,11 @@ class Statement(Struct, frozen=True, kw_only=True):
     provisional_taxes: bool = False
     self_billed: bool = False
     attachments: tuple[Attachment, ...] = ()
+
+    @property
+    def settled_lines(self) -> list[Line]:
+        """Without the advance, fees and credits, which no later bill deducts or corrects."""
+        return [line for line in self.lines if line.code not in OUTSIDE_SETTLE]
 
 
 class Notice(Struct, frozen=True, kw_only=True):

@@ -34,10 +34,20 @@ def answer(asker: Asker, question: Question) -> Answer:
         return say(asker, topic, "sign_in_first")
     if topic in _DATED and question.has(Flag.IMPOSSIBLE_DATE):
         return say(asker, topic, "ask_real_date", "ask")
+    subject = Topic.MY_ADVANCE if _asks_why_the_advance_changed(asker, question) else topic
     try:
-        if topic not in _COMPUTED:
+        if subject not in _COMPUTED:
             return on_terms(asker, question)
-        computed: Answer = getattr(import_module(f"{__name__}.{_COMPUTED[topic]}"), topic)(asker, question)
+        computed: Answer = getattr(import_module(f"{__name__}.{_COMPUTED[subject]}"), subject)(asker, question)
     except Held:
         return say(asker, topic, "held")
     return computed
+
+
+def _asks_why_the_advance_changed(asker: Asker, question: Question) -> bool:
+    """The contract's own history says more about that than the terms do."""
+    if question.topic is not Topic.CHANGE_ADVANCE or not question.has(Flag.WHY) or not asker.contract:
+        return False
+    later = (entry.facts.advance for entry in asker.contract.later if entry.start <= asker.today)
+    changed = len({asker.contract.initial.advance, *later} - {None}) > 1
+    return changed and not question.says(r"(?:kan|mag|lukt|can|cant|cannot|may) (?:ik|het|i)\b")

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from kwartier.domain.documents import Cause, Corrected, Statement, Usage
-from kwartier.domain.lines import OUTSIDE_SETTLE, Totals, difference
+from kwartier.domain.lines import Totals, difference
 from kwartier.domain.progress import ClosedYear
 from kwartier.domain.time import Period, add_months
 from kwartier.domain.values import replace
@@ -34,7 +34,7 @@ def _compare(run: Run, year: ClosedYear) -> None:
     period = year.period & run.contract.supply
     books = run.meters.books(period)
     now, invoices = books.settle(period), [run.invoice(number) for number in year.numbers]
-    billed = [line for invoice in invoices for line in invoice.lines if line.code not in OUTSIDE_SETTLE]
+    billed = [line for invoice in invoices for line in invoice.settled_lines]
     bill, lines = invoices[0], difference(now.lines, billed)
     change = Totals.of(lines, bill.vat_rate).total
     if not lines:
@@ -60,7 +60,7 @@ def _compare(run: Run, year: ClosedYear) -> None:
 
 
 def _settled_total(invoice: Statement) -> Decimal:
-    return Totals.of((line for line in invoice.lines if line.code not in OUTSIDE_SETTLE), invoice.vat_rate).total
+    return Totals.of(invoice.settled_lines, invoice.vat_rate).total
 
 
 def _causes(year: ClosedYear, *, shortened: bool, volumes_changed: bool) -> tuple[Cause, ...]:

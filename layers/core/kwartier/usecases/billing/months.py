@@ -1,7 +1,7 @@
 """After each month: an overview, or on a product that bills actual use, an invoice."""
 
 from kwartier.domain.documents import Deduction, Usage
-from kwartier.domain.lines import OUTSIDE_SETTLE, Totals, difference
+from kwartier.domain.lines import Totals, difference
 from kwartier.domain.schedule import billed_here
 from kwartier.domain.time import Period
 from kwartier.domain.values import replace
@@ -63,7 +63,7 @@ def _invoice(run: Run, month: Period, so_far: Period) -> None:
     earlier = [invoice for invoice in earlier if invoice.kind == "monthly"]
     # Days before the first of those had advances, or were billed by another system. The year's bill settles them.
     before = books.settle(Period(so_far.start, min((invoice.first_day for invoice in earlier), default=month.start)))
-    billed = [line for invoice in earlier for line in invoice.lines if line.code not in OUTSIDE_SETTLE]
+    billed = [line for invoice in earlier for line in invoice.settled_lines]
     lines = difference(whole.lines, (*before.lines, *billed))
     usage = whole.usage - before.usage - sum((invoice.usage for invoice in earlier), Usage())
     others = (*run.payment_fee(month.start), *run.progress.charges)

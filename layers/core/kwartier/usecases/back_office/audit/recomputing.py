@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from kwartier.domain.account import HELD
 from kwartier.domain.documents import Statement, Usage
-from kwartier.domain.lines import OUTSIDE_SETTLE, Line, Totals, difference
+from kwartier.domain.lines import Line, Totals, difference
 from kwartier.domain.money import thousandths
 from kwartier.domain.progress import ClosedYear
 from kwartier.domain.schedule import estimates_allowed_from
@@ -141,7 +141,7 @@ class Recomputation(Struct, frozen=True):
 
 
 def _settled(invoices: Sequence[Statement]) -> list[Line]:
-    return [line for invoice in invoices for line in invoice.lines if line.code not in OUTSIDE_SETTLE]
+    return [line for invoice in invoices for line in invoice.settled_lines]
 
 
 def _differs(check: str, subject: str, lines: Sequence[Line], change: Decimal, excuse: str | None) -> Finding:

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from kwartier.domain.documents import Deduction, Statement
 from kwartier.domain.ledger import Entry, EntryKind
-from kwartier.domain.lines import GROUPS, OUTSIDE_SETTLE, Line
+from kwartier.domain.lines import GROUPS, Line
 from kwartier.domain.money import ZERO, cents
 from kwartier.domain.values import Struct, replace
 
@@ -74,7 +74,7 @@ def _credits(lines: Sequence[Line], vat: Decimal, rate: Decimal) -> Iterator[Pos
 def _reversal(deduction: Deduction, deducted: Statement) -> Iterator[Posting]:
     lines = [Line(code="advance", amount=deduction.gross - deduction.vat)]
     if deducted.kind == "monthly":
-        lines = [line for line in deducted.lines if line.code not in OUTSIDE_SETTLE]
+        lines = deducted.settled_lines
     for posting in _credits(lines, deduction.vat, deducted.vat_rate):
         quantity, number = posting.quantity and -posting.quantity, deduction.number or "previous system"
         yield replace(posting, amount=-posting.amount, quantity=quantity, reverses=number)
