@@ -43,7 +43,8 @@ class Meter:
     """Must see every write from the start, because a read is charged by the whole item, whatever part it returns."""
 
     def __init__(self) -> None:
-        self._items: dict[tuple[str, str, str], tuple[int, Item | None]] = {}
+        #: By table and partition, then by sort key: an item's size, and its entry in the index.
+        self._items: dict[tuple[str, str], dict[str, tuple[int, Item | None]]] = defaultdict(dict)
         self._tallies: dict[str, Tally] = defaultdict(lambda: defaultdict(float))
         self._tally: Tally = defaultdict(float)
         for service in ("dynamodb", "s3", "ses", "sqs"):
@@ -93,7 +94,7 @@ class Meter:
             case "GetItem":
                 self._read(params, params["Key"]["pk"]["S"], [params["Key"]])
             case "Query":
-                self._read(params, params["ExpressionAttributeValues"][":0"]["S"], parsed["Items"])
+                self._read(params, params["ExpressionAttributeValues"][":0"]["S"], self._queried(params, parsed))
             case "PutItem" | "DeleteItem":
                 self._write(params["TableName"], params)
             case "TransactWriteItems":
@@ -106,12 +107,21 @@ class Meter:
             case other:
                 raise NotImplementedError(f"the units of {other} are not worked out here")
 
+    def _queried(self, params: dict[str, Any], parsed: dict[str, Any]) -> list[Item]:
+        """Where a projection leaves the sort key out, the items follow from the range that was asked for."""
+        if all("sk" in item for item in parsed["Items"]):
+            return parsed["Items"]
+        if "LastEvaluatedKey" in parsed or "ExclusiveStartKey" in params:
+            raise NotImplementedError("the units of a page without its keys are not worked out here")
+        partition, first, last = (params["ExpressionAttributeValues"][f":{at}"]["S"] for at in range(3))
+        return [{"sk": {"S": key}} for key in self._items[params["TableName"], partition] if first <= key <= last]
+
     def _read(self, params: dict[str, Any], partition: str, items: list[Item]) -> None:
         table = params["TableName"]
         if "IndexName" in params:
             size = sum(map(size_of, items))
         else:
-            size = sum(self._items.get((table, partition, item["sk"]["S"]), (0, None))[0] for item in items)
+            size = sum(self._items[table, partition].get(item["sk"]["S"], (0, None))[0] for item in items)
         units = max(1, ceil(size / _READ_UNIT)) / (1 if params.get("ConsistentRead") else 2)
         self._tally["read_units"] += units
         if partition.startswith("prices#"):
@@ -120,12 +130,12 @@ class Meter:
     def _write(self, table: str, write: dict[str, Any], times: int = 1) -> None:
         item = write.get("Item")
         keys = item or write["Key"]
-        key = table, keys["pk"]["S"], keys["sk"]["S"]
-        size_before, entry_before = self._items.pop(key, (0, None))
+        partition, key = self._items[table, keys["pk"]["S"]], keys["sk"]["S"]
+        size_before, entry_before = partition.pop(key, (0, None))
         size = size_of(item) if item else 0
         entry = {name: item[name] for name in _INDEXED} if item and "work_pk" in item else None
         if item:
-            self._items[key] = size, entry
+            partition[key] = size, entry
         in_index = 0 if entry == entry_before else bool(entry) + bool(entry_before)
         units = times * max(1, ceil(max(size, size_before) / _WRITE_UNIT)) + in_index
         self._tally["write_units"] += units

@@ -27,6 +27,7 @@ def test_units_follow_size_transactions_and_the_index():
         assert units(item("1", 5000).save) == (5, 0)
         assert units(lambda: AccountsItem.get("a#", "1", consistent_read=True)) == (0, 2)
         assert units(lambda: list(AccountsItem.query("a#", consistent_read=True, attributes_to_get=["sk"]))) == (0, 2)
+        assert units(lambda: AccountsItem.texts("a#", "0", "1", "body")) == (0, 2)
         assert units(item("1", 10).save) == (5, 0), "the larger of the old and the new item"
         assert units(lambda: writes.commit([writes.Put(item("2", 1500)), writes.Put(item("3", 10))])) == (6, 0)
         assert units(item("4", 10, due=1).save) == (2, 0), "an entry in the index"
