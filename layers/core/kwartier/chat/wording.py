@@ -7,7 +7,6 @@ space collapses, and `¶` starts a new line. `cite("…")` names a source.
 
 import re
 from collections.abc import Iterable
-from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -20,7 +19,7 @@ from kwartier.chat.understanding import Topic
 from kwartier.documents import formatting
 from kwartier.documents.environment import environment
 from kwartier.domain.money import Exact
-from kwartier.domain.time import AMSTERDAM, Period
+from kwartier.domain.time import Period
 from kwartier.resources import TEMPLATES
 
 _PRICE_PLACES = 4
@@ -80,7 +79,7 @@ def jinja(language: str) -> Environment:
     found.filters.update(
         listed=listed,
         named=lambda key, names: names[key],
-        clock=clock,
+        clock=formatting.clock,
         price=lambda value: price(value, language),
         span=lambda period: span(period, language),
         days=lambda period: span(period, language).split(" ", 1)[1],
@@ -88,10 +87,6 @@ def jinja(language: str) -> Environment:
         ordinal=lambda number: f"{number}e" if language == "nl" else _english_ordinal(number),
     )
     return found
-
-
-def clock(instant: datetime) -> str:
-    return instant.astimezone(AMSTERDAM).time().isoformat("minutes")
 
 
 def price(value: Exact, language: str) -> str:

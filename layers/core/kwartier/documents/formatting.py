@@ -1,12 +1,13 @@
 """Amounts, volumes and dates as a Dutch or an English reader writes them.
 
-Every function takes the value first and the language second. A value may also be the string that JSON holds for it.
+A function takes the value first and any language second. A value may also be the string that JSON holds for it.
 """
 
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from kwartier.domain.money import Exact, rounded
+from kwartier.domain.time import AMSTERDAM
 
 Number = Exact | str
 Day = date | str
@@ -45,6 +46,11 @@ def money(value: Number, language: str, places: int = 2) -> str:
 def unit_price(value: Number, language: str, places: int = 6, *, at_least: int = 2) -> str:
     """`€ 0,10154` or `€ 5,75`: as many decimals as the price has, up to `places`."""
     return _in_euros(number(value, language, places, at_least=at_least), language)
+
+
+def clock(instant: datetime) -> str:
+    """Dutch time as `18:05`, which both languages write alike."""
+    return instant.astimezone(AMSTERDAM).time().isoformat("minutes")
 
 
 def percent(share: Number, language: str, places: int = 1) -> str:

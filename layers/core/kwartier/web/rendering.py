@@ -56,14 +56,10 @@ def chat_reply(reply: chat.Reply) -> Markup:
     return Markup(jinja(reply.language).get_template("reply.html").render(reply=reply))
 
 
-def clock_time(instant: datetime) -> str:
-    return f"{instant.astimezone(AMSTERDAM):%H:%M}"
-
-
 def hour_label(instant: datetime) -> str:
     """For the axis of a day: every sixth hour."""
     local = instant.astimezone(AMSTERDAM)
-    return clock_time(instant) if local.minute == 0 and local.hour % 6 == 0 else ""
+    return formatting.clock(instant) if local.minute == 0 and local.hour % 6 == 0 else ""
 
 
 def _written(text: str) -> list[tuple[bool, list[Markup]]]:
@@ -99,7 +95,7 @@ def jinja(language: Language) -> Environment:
     # The names of rates are shared with the letters.
     found = environment(language, loader=FileSystemLoader([TEMPLATES / "portal", TEMPLATES / "notices"]))
     found.filters.update(
-        time=clock_time,
+        time=formatting.clock,
         written=_written,
         amounts_whole=_amounts_whole,
         plotted=lambda chart: _chat_plot(chart, language),

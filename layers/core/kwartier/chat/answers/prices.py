@@ -8,7 +8,8 @@ from kwartier.chat.asker import Asker
 from kwartier.chat.reply import Bar, Chart
 from kwartier.chat.turn import Answer, Question
 from kwartier.chat.understanding import Flag
-from kwartier.chat.wording import clock, price, say, words
+from kwartier.chat.wording import price, say, words
+from kwartier.documents.formatting import clock
 from kwartier.domain.all_in import Price, PriceDay, cheapest_block, mean
 from kwartier.domain.time import AMSTERDAM, DAY, Commodity, Period, day_of_slot, local_day, slot_of
 from kwartier.domain.values import replace

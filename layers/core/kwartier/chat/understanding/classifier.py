@@ -63,10 +63,8 @@ class Classifier:
         return {topic: score - mean for topic, score in zip(self._topics, scores, strict=True)}
 
     def _sums(self, values: Mapping[str, float]) -> tuple[int, ...]:
-        total, width = (
-            sum(int(value * _STEPS) * self._feature(name)[1] for name, value in values.items()),
-            len(self._topics),
-        )
+        width = len(self._topics)
+        total = sum(int(value * _STEPS) * self._feature(name)[1] for name, value in values.items())
         return struct.unpack(f"<{width}I", total.to_bytes(width * _LANE, "little"))
 
     def _read_feature(self, name: str) -> tuple[int, int]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from kwartier.documents import formatting, labels
+from kwartier.documents.formatting import clock
 from kwartier.domain.all_in import Price, PriceDay, cheapest_block, mean
 from kwartier.domain.money import rounded
 from kwartier.domain.tariffs import Held
@@ -12,7 +13,7 @@ from kwartier.domain.values import Struct
 from kwartier.usecases.price_insight import price_days
 from kwartier.web.charts import Bar, Plot, Tone, plot
 from kwartier.web.http import Reply
-from kwartier.web.rendering import clock_time, hour_label, page
+from kwartier.web.rendering import hour_label, page
 from kwartier.web.visit import Visit
 
 _BLOCK_MINUTES = 180
@@ -99,7 +100,7 @@ def _day(visit: Visit, day: PriceDay, scale: Sequence[Price]) -> Day | None:
 
     bars = [
         Bar(
-            title=f"{clock_time(price.start)}–{clock_time(price.end)}: {formatting.money(price.all_in, language, 3)}",
+            title=f"{clock(price.start)}–{clock(price.end)}: {formatting.money(price.all_in, language, 3)}",
             label=hour_label(price.start),
             value=price.all_in,
             tone=tone(price),

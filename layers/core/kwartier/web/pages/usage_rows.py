@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from kwartier.documents import formatting
+from kwartier.documents.formatting import clock
 from kwartier.domain.metering.volumes import DayVolumes
 from kwartier.domain.money import thousandths
 from kwartier.domain.pricing import DayTotals
@@ -14,7 +15,7 @@ from kwartier.usecases import interval_insight
 from kwartier.web.charts import Bar, Plot, plot
 from kwartier.web.pages import prices
 from kwartier.web.pages.spans import Span
-from kwartier.web.rendering import clock_time, hour_label
+from kwartier.web.rendering import hour_label
 from kwartier.web.visit import Visit
 
 UNITS = {Commodity.ELECTRICITY: "kWh", Commodity.GAS: "m3"}
@@ -61,7 +62,7 @@ def by_interval(visit: Visit, volumes: DayVolumes, commodity: Commodity, *, bill
         price = priced[0].at(interval.start) if priced else None
         rows.append(
             Row(
-                name=f"{clock_time(interval.start)}–{clock_time(interval.end)}",
+                name=f"{clock(interval.start)}–{clock(interval.end)}",
                 label=hour_label(interval.start),
                 imported=interval.imported,
                 exported=interval.exported,
