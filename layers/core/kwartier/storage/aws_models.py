@@ -9,7 +9,7 @@ from msgspec import json
 
 
 class _QuickFiles(JSONFileLoader):  # type: ignore[misc]
-    """botocore makes an `OrderedDict` of each of some 15,000 objects. A dict keeps its order too."""
+    """botocore makes an `OrderedDict` of every JSON object. A dict keeps its order too."""
 
     def load_file(self, file_path: str) -> Any:
         if (plain := Path(f"{file_path}.json")).is_file():
